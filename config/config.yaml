@@ -1,0 +1,13 @@
+# Defaults: everything, on the real databases, at the papers' budgets. config/README.md has each key.
+results: results
+data: data
+mirror: null
+budget: paper
+studies: null
+datasets: null
+records: {}
+signals: true
+cohorts: {}
+seed: 0
+keep_raw: true
+simulated_epochs: 0

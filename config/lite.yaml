@@ -1,0 +1,3 @@
+# Real results from annotation files alone.
+budget: quick
+signals: false

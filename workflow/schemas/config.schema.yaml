@@ -1,0 +1,54 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The settings of a run.
+type: object
+additionalProperties: false
+properties:
+  results:
+    description: The folder for everything that the run computes, relative or absolute.
+    type: string
+    minLength: 1
+  data:
+    description: The folder for downloads, relative or absolute.
+    type: string
+    minLength: 1
+  mirror:
+    description: A folder or base URL laid out as NAME/VERSION/FILE. When set, no other host is tried.
+    type: [string, "null"]
+  budget:
+    description: "`paper` runs each search in full; `quick` takes minutes."
+    enum: [paper, quick]
+  studies:
+    description: The studies that `all` runs, such as [elm_pso, reference]. null means every one.
+    type: [array, "null"]
+    minItems: 1
+    items: {type: string}
+  datasets:
+    description: The databases that may be used. null means every one, and [] cohorts alone.
+    type: [array, "null"]
+    items: {type: string}
+  records:
+    description: "For a database, the only records to use, such as {slpdb: [slp01a, slp03]}."
+    type: object
+    additionalProperties: {type: array, minItems: 1, items: {type: string}}
+  signals:
+    description: true or false. With false, only annotation files are downloaded.
+    type: boolean
+  cohorts:
+    description: "Your own datasets, each a name and a sample sheet, such as {clinic: sheet.tsv}."
+    type: object
+    propertyNames:
+      description: A cohort's name is letters, digits, `_` and `-`.
+      type: string
+      pattern: "^[A-Za-z0-9][A-Za-z0-9_-]*$"
+    additionalProperties: {type: string, description: Give the path of the cohort's sample sheet.}
+  seed:
+    description: A whole number from which every job's seed derives.
+    type: integer
+  keep_raw:
+    description: true or false. With false, a downloaded EDF is removed once its features exist.
+    type: boolean
+  simulated_epochs:
+    description: Above 0, simulated nights of this many epochs stand in for the databases.
+    type: integer
+    minimum: 0
+    maximum: 2400

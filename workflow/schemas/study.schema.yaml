@@ -1,0 +1,105 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: One paper, what to fit for it, and what it claims.
+type: object
+additionalProperties: false
+required: [title, citation, dataset, features, jobs]
+properties:
+  position: {type: integer, description: The study's place in tables and in the report.}
+  title: {type: string, description: A short name for headings.}
+  citation: {type: string, description: The paper's reference.}
+  dataset: {type: string, description: The database that the paper used.}
+  protocol: {type: string, description: The published protocol in one sentence.}
+  pooled: {type: boolean, description: "false if the paper averages scores over records; true by default."}
+  choices:
+    description: What we chose where the paper is silent, and where we depart from it.
+    type: array
+    items: {type: string}
+  features:
+    description: Feature sets by name. Any study's jobs may use them.
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [function, needs]
+      properties:
+        function: {type: string, description: "Its path below `sleeprepro`; it takes a Recording."}
+        needs:
+          description: The signals that the function reads.
+          type: array
+          items: {enum: [beats, ecg, holter, eeg, respiration, movement]}
+  jobs:
+    description: Fitting jobs by name. The one named `leaderboard` runs on every dataset.
+    type: object
+    propertyNames: {pattern: "^[a-z0-9_]+$"}
+    additionalProperties: {$ref: "#/$defs/job"}
+  claims:
+    description: The numbers that the paper prints. Only the comparison step reads them.
+    type: array
+    items: {$ref: "#/$defs/claim"}
+$defs:
+  names: {type: [string, array], items: {type: string}, description: A name or a list of names.}
+  classes:
+    description: A class set from 2 to 6, or a list of them.
+    type: [integer, array]
+    minimum: 2
+    maximum: 6
+    items: {enum: [2, 3, 4, 5, 6]}
+  job:
+    type: object
+    additionalProperties: false
+    required: [features, trials]
+    properties:
+      features: {type: string, description: The feature set that the job reads.}
+      departure: {type: string, description: "How its signals differ from the paper's, if they do."}
+      fallback:
+        description: What to run on a dataset that cannot feed `features`.
+        type: object
+        additionalProperties: false
+        required: [features]
+        properties:
+          features: {type: string, description: A feature set that needs less.}
+          reading: {type: string, description: The name of the reading that this makes.}
+          departure: {type: string, description: How it differs from the paper's.}
+      records: {type: array, items: {type: string}, description: The paper's share of its database.}
+      also_on: {type: array, items: {type: string}, description: Other databases to run on.}
+      cohorts: {type: boolean, description: false keeps the job off users' cohorts.}
+      needs_groups: {type: boolean, description: true keeps the job off datasets of one group.}
+      borrows: {type: boolean, description: true lends the job other datasets' rows to train on.}
+      split:
+        description: At the `paper` budget, make a job for each value of these.
+        type: array
+        items: {enum: [reading, method, classes, protocol, record]}
+      trials:
+        description: Blocks that each stand for every combination of their lists.
+        type: array
+        minItems: 1
+        items:
+          type: object
+          additionalProperties: false
+          required: [method, classes, protocol]
+          properties:
+            reading: {$ref: "#/$defs/names"}
+            method: {$ref: "#/$defs/names"}
+            classes: {$ref: "#/$defs/classes"}
+            protocol: {$ref: "#/$defs/names"}
+            parameters: {type: object, description: The method's settings at the `paper` budget.}
+            quick: {type: object, description: What the `quick` budget changes in them.}
+  claim:
+    type: object
+    additionalProperties: false
+    required: [source, method, claimed]
+    properties:
+      source: {type: string, description: The paper's table or figure.}
+      method: {type: string, description: The method of a trial.}
+      classes: {$ref: "#/$defs/classes"}
+      metric: {type: string, description: "The metric of numbers given alone; `accuracy` by default."}
+      claimed:
+        description: A number, a list with one per class set, or a number for each metric by name.
+        type: [number, array, object]
+        items: {type: number}
+        additionalProperties: {type: number}
+      group: {type: string, description: The group of subjects that the number is about.}
+      record: {type: string, description: The one record that the number is about.}
+      baseline: {enum: [majority, previous_stage], description: The trivial rule to beat.}
+      headline: {type: integer, description: The class set whose accuracy is the paper's headline.}
+      note: {type: string, description: A remark to show beside the verdict.}

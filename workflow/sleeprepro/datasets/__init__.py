@@ -1,0 +1,1 @@
+"""One module per database, and sample sheets. Each lists entries and loads a `Recording`."""

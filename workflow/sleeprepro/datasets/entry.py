@@ -1,0 +1,63 @@
+"""What is known of a database and its records before any signal is read."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+PHYSIONET_HOSTS = ("https://physionet-open.s3.amazonaws.com", "https://physionet.org/files")
+PHYSIONET_LICENCE = "Open Data Commons Attribution License v1.0"
+PHYSIONET_CITATION = "Goldberger et al. 2000, Circulation 101(23):e215-e220 (PhysioNet)"
+MANIFEST = "SHA256SUMS.txt"
+
+
+@dataclass(frozen=True)
+class Database:
+    """A public database. `folder` is its `NAME/VERSION` on a host, in a mirror and under `data`.
+
+    `digests` pins files by name. Where `has_manifest`, the others' come from `SHA256SUMS.txt`.
+    `megabytes` estimates the size of signal files by the end of their name.
+    """
+
+    title: str
+    folder: str
+    citation: str
+    licence: str = PHYSIONET_LICENCE
+    hosts: tuple[str, ...] = PHYSIONET_HOSTS
+    has_manifest: bool = True
+    digests: Mapping[str, str] = field(default_factory=dict)
+    megabytes: Mapping[str, float] = field(default_factory=dict)
+
+    def signal_megabytes(self, name: str) -> float:
+        """Estimate a signal file's size; 0 says that the file holds annotations."""
+        return next((size for end, size in self.megabytes.items() if name.endswith(end)), 0)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One record. `sources` gives the files behind its hypnogram and behind each signal it has.
+
+    `lacks` says why a signal of its dataset is missing here. `digests` are those of files that
+    were found on disk rather than downloaded.
+    """
+
+    record: str
+    subject: str
+    group: str
+    sources: Mapping[str, tuple[Path, ...]]
+    options: Mapping[str, str] = field(default_factory=dict)
+    lacks: Mapping[str, str] = field(default_factory=dict)
+    digests: Mapping[str, str] = field(default_factory=dict)
+
+    def resolve(self, needs: Collection[str]) -> tuple[str, ...] | None:
+        """Name the signals to load for these needs, or None if the record cannot meet them."""
+        detect = "beats" not in self.sources
+        names = tuple(dict.fromkeys("ecg" if detect and n == "beats" else n for n in needs))
+        return names if all(name in self.sources for name in names) else None
+
+    def files(self, signals: Collection[str]) -> list[Path]:
+        return list(
+            dict.fromkeys(p for name in ("hypnogram", *signals) for p in self.sources[name])
+        )
+
+    def path(self, name: str) -> Path:
+        return self.sources[name][0]

@@ -1,0 +1,53 @@
+"""Check a database's file against its pinned digest or its `SHA256SUMS.txt`."""
+
+import re
+from pathlib import Path
+
+from sleeprepro.datasets.entry import MANIFEST, Database
+from sleeprepro.errors import InputError
+from sleeprepro.io.files import sha256_of
+
+SIMULATION_MARK = "SIMULATED"
+"""Listed in the manifest of every simulated database, so that it cannot pass for the real one."""
+
+
+def read_manifest(path: Path) -> dict[str, str]:
+    lines = re.finditer(r"^([0-9a-f]{64}) [ *]?(.+?)\r?$", path.read_text("latin-1"), re.MULTILINE)
+    return {line[2]: line[1] for line in lines}
+
+
+def expected_digest(database: Database, root: Path, name: str, simulated: bool) -> str | None:
+    """Give the digest that a file must have, or None where nobody has published one."""
+    if name in database.digests and not simulated:
+        return database.digests[name]
+    if name == MANIFEST or not (database.has_manifest or simulated):
+        return None
+    digests = read_manifest(root / MANIFEST)
+    if name not in digests:
+        raise InputError(
+            f"{root / MANIFEST} does not list {name}, so it cannot be checked. If that list came "
+            "from a partial mirror, delete it and rerun, or set `signals=false`."
+        )
+    return digests[name]
+
+
+def fault_of(path: Path, name: str, digest: str | None, simulated: bool) -> str | None:
+    """Say what is wrong with the file at `path` as the database's `name`, or None."""
+    if digest is not None:
+        found = sha256_of(path)
+        return None if found == digest else f"has the SHA-256 {found[:12]}…, not {digest[:12]}…"
+    if name == MANIFEST:
+        listed = read_manifest(path)
+        if not listed:
+            return "is no list of digests"
+        if (SIMULATION_MARK in listed) != simulated:
+            return "lists real recordings" if simulated else "lists simulated recordings"
+        return None
+    with path.open("rb") as file:
+        start = file.read(512).lstrip()
+    return "is empty or an HTML page" if start[:1] in (b"", b"<") else None
+
+
+def origin_path(path: Path) -> Path:
+    """Name the small file that remembers who served a download, for the provenance."""
+    return path.with_name(f".{path.name}.origin")

@@ -1,0 +1,1 @@
+"""Splits, metrics, baselines, intervals and verdicts. Knows no paper."""

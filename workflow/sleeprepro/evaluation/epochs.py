@@ -1,0 +1,89 @@
+"""The labelled epochs that a study is given, and the outcome of a fold that it gives back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from sleeprepro.recording import Floats, Integers, Labels
+from sleeprepro.stages import class_of_stage
+
+KEY_COLUMNS = ["borrowed", "record", "subject", "group", "epoch", "stage"]
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Row numbers to fit on and to test on."""
+
+    name: str
+    train: Integers
+    test: Integers
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One fold's predictions. `model` holds everything that was fitted, for the leak test."""
+
+    fold: Fold
+    predictions: pd.DataFrame
+    model: object
+    details: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Epochs:
+    """Rows in time order within each record. Borrowed rows, of other datasets, only ever train."""
+
+    keys: pd.DataFrame
+    features: pd.DataFrame
+    y: Labels
+
+    @classmethod
+    def from_table(cls, table: pd.DataFrame, classes: int) -> Self:
+        """Label a table of features with a class set, without the stages that it cannot place."""
+        labels = table["stage"].map(class_of_stage(classes))
+        table = table[labels.notna()].reset_index(drop=True)
+        return cls(
+            table[KEY_COLUMNS], table.drop(columns=KEY_COLUMNS), labels.dropna().to_numpy(str)
+        )
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    @property
+    def X(self) -> Floats:
+        return self.features.to_numpy(float)
+
+    def column(self, name: str) -> Labels:
+        return self.keys[name].to_numpy()
+
+    def starts_a_run(self) -> Labels:
+        """Flag the rows whose previous epoch is not the row before: a new record, or a gap."""
+        record, epoch = self.column("record"), self.column("epoch")
+        follows = (record[1:] == record[:-1]) & (epoch[1:] == epoch[:-1] + 1)
+        return np.concatenate([[True], ~follows])
+
+    def previous_labels(self) -> Labels:
+        """Give each row the true label of the epoch before, or "" where there is none."""
+        return np.where(self.starts_a_run(), "", np.roll(self.y, 1))
+
+    def with_shuffled_labels(self, seed: int) -> Self:
+        """Shuffle labels within each record: its class shares stay, and nothing can be learnt."""
+        rng, y = np.random.default_rng(seed), self.y.copy()
+        for rows in self.keys.groupby("record").indices.values():
+            y[rows] = rng.permutation(y[rows])
+        return replace(self, y=y)
+
+    def outcome(self, fold: Fold, prediction: Labels, model: object, **details: Any) -> Outcome:
+        """Set a fold's predictions beside the truth and beside what the trivial rules answer."""
+        names, counts = np.unique(self.y[fold.train], return_counts=True)
+        predictions = self.keys.iloc[fold.test][["record", "subject", "group", "epoch"]].assign(
+            fold=fold.name,
+            truth=self.y[fold.test],
+            prediction=prediction,
+            majority=names[counts.argmax()],
+            previous_stage=self.previous_labels()[fold.test],
+        )
+        return Outcome(fold, predictions, model, details)

@@ -1,0 +1,1 @@
+"""From a recording to a table with a row per epoch."""

@@ -1,0 +1,57 @@
+"""Turn a feature set's output into the stored table, and count every epoch that is dropped."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sleeprepro.recording import Recording
+from sleeprepro.stages import Stage
+
+FeatureFunction = Callable[..., pd.DataFrame]
+"""Takes a `Recording`; gives a row per epoch, with any reason to drop it in a column `dropped`."""
+
+
+@dataclass(frozen=True)
+class FeatureTable:
+    """The kept epochs, and the facts that go into the file's footer."""
+
+    rows: pd.DataFrame
+    facts: dict[str, Any]
+
+
+def stages_only(recording: Recording) -> pd.DataFrame:
+    """Give no feature, but the second scorer's stages where there is one."""
+    table = pd.DataFrame(index=range(recording.n_epochs))
+    if recording.second_scorer is not None:
+        table["second_scorer"] = pd.Series(recording.second_scorer.stages, dtype=str)
+    return table.fillna(Stage.UNSCORED.value)
+
+
+def tabulate(recording: Recording, features: pd.DataFrame) -> FeatureTable:
+    """Keep the epochs that are scored and have every feature; the first reason to drop counts."""
+    stage = np.array([str(name) for name in recording.hypnogram.stages])
+    own_reason = np.asarray(features.get("dropped", ""), dtype=str)
+    values = features.drop(columns="dropped", errors="ignore")
+    usable = None if recording.beats is None else recording.beats.usable
+    reasons = [
+        (stage == Stage.UNSCORED, "unscored"),
+        (stage == Stage.MOVEMENT, "movement time"),
+        (np.False_ if usable is None else ~usable, "unusable ECG"),
+        (own_reason != "", own_reason),
+        (~np.isfinite(values.select_dtypes("number").to_numpy(float)).all(axis=1), "no features"),
+    ]
+    reason = np.select([where for where, _ in reasons], [why for _, why in reasons], "")
+    epochs = np.arange(recording.n_epochs)
+    keys = {"record": recording.record, "subject": recording.subject, "epoch": epochs}
+    rows = pd.concat([pd.DataFrame(keys | {"stage": stage}), values], axis=1)[reason == ""]
+    facts = {
+        "group": recording.group,
+        "flags": list(recording.flags),
+        "notes": list(recording.notes),
+        "measured": features.attrs,
+        "dropped": [[int(i), str(stage[i]), str(reason[i])] for i in epochs[reason != ""]],
+    }
+    return FeatureTable(rows, facts)

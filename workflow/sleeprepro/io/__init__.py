@@ -1,0 +1,1 @@
+"""Downloads and file formats. Knows no database."""

@@ -1,0 +1,97 @@
+"""WFDB records: beat annotations, sleep-stage annotations and signals."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sleeprepro.errors import InputError
+from sleeprepro.io.files import require_file
+from sleeprepro.io.labels import stage_of_label
+from sleeprepro.io.limits import MOST_SIGNAL_BYTES, MOST_TEXT_BYTES, require_duration
+from sleeprepro.recording import Beats, Hypnogram, Signal
+from sleeprepro.stages import EPOCH_SECONDS, Stage
+
+# WFDB's beat codes, with "|" (an isolated QRS-like artifact) left out.
+BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
+
+
+def read_header(path: Path) -> Any:
+    """Read the `.hea` file of the record that `path` belongs to."""
+    import wfdb
+
+    require_file(path.with_suffix(".hea"), MOST_TEXT_BYTES, "a WFDB header")
+    with _faults(path.with_suffix(".hea")):
+        return wfdb.rdheader(_record_name(path))
+
+
+def read_beat_annotations(path: Path, all_but: str | None = None) -> Beats:
+    """Read the beats; with `all_but`, read every annotation but those of that symbol."""
+    marks = _read_annotations(path)
+    symbols = np.array(marks.symbol)
+    wanted = symbols != all_but if all_but else np.isin(symbols, BEAT_SYMBOLS)
+    return Beats(np.unique(marks.sample[wanted]), float(marks.fs))
+
+
+def read_stage_annotations(path: Path) -> Hypnogram:
+    """Read stages from the first word of each note. Epochs with no note are unscored."""
+    marks = _read_annotations(path)
+    per_epoch = EPOCH_SECONDS * marks.fs
+    n_epochs = int(marks.sample.max() // per_epoch) + 1
+    if path.with_suffix(".hea").exists():
+        n_epochs = max(n_epochs, int((read_header(path).sig_len or 0) // per_epoch))
+    require_duration(path, n_epochs * EPOCH_SECONDS)
+    stages: list[str] = [Stage.UNSCORED] * n_epochs
+    for sample, note in zip(marks.sample, marks.aux_note, strict=True):
+        word = next(iter(note.replace("\0", " ").split()), "")
+        stage = stage_of_label(f"S{word}" if word.isdigit() else word)
+        if stage is None:
+            raise InputError(
+                f"{path}: the note {note!r} at sample {sample} does not start with a sleep stage "
+                "(W, 1 to 4, R or MT). Give the record's stage annotations."
+            )
+        stages[int(sample // per_epoch)] = stage
+    return Hypnogram(tuple(stages))
+
+
+def read_signal(path: Path, index: int) -> Signal:
+    """Read one channel of a record, at its own rate."""
+    import wfdb
+
+    header = read_header(path)
+    require_file(path.with_name(header.file_name[index]), MOST_SIGNAL_BYTES, "a WFDB signal file")
+    require_duration(path, (header.sig_len or 0) / header.fs)
+    with _faults(path):
+        record = wfdb.rdrecord(
+            _record_name(path), channels=[index], smooth_frames=False, return_res=32
+        )
+    to_microvolts = {"mv": 1e3, "v": 1e6}.get(record.units[0].lower(), 1)
+    rate = float(record.fs * record.samps_per_frame[0])
+    return Signal(record.e_p_signal[0] * to_microvolts, rate, record.sig_name[0])
+
+
+def _read_annotations(path: Path) -> Any:
+    import wfdb
+
+    require_file(path, MOST_TEXT_BYTES, "a WFDB annotation file")
+    with _faults(path):
+        marks = wfdb.rdann(_record_name(path), path.suffix.removeprefix("."))
+    if not len(marks.sample):
+        raise InputError(f"{path} holds no WFDB annotations. Check that it is the right file.")
+    if not marks.fs:
+        raise InputError(f"{path} gives no sampling rate. Put the record's .hea file beside it.")
+    return marks
+
+
+def _record_name(path: Path) -> str:
+    return str(path.absolute().with_suffix(""))
+
+
+@contextmanager
+def _faults(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # wfdb raises a dozen kinds, bare `Exception` among them
+        raise InputError(f"{path} is not a whole WFDB file ({error}). Copy it again.") from error

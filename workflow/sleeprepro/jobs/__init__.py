@@ -1,0 +1,1 @@
+"""The plan of a run, and what each kind of job does."""

@@ -1,0 +1,114 @@
+"""What every script does around its work: keep a log, show errors plainly, leave a receipt.
+
+A receipt says what made a file. It lies under `provenance/`, at the file's own path.
+"""
+
+import json
+import logging
+import resource
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import sleeprepro
+from sleeprepro.errors import InputError
+from sleeprepro.io.files import sha256_of, write_json
+
+ERROR_PREFIX = "Error: "
+LIBRARIES = {"sklearn": "scikit-learn"} | {
+    name: name
+    for name in "numpy scipy pandas pyarrow xgboost sleepecg edfio wfdb matplotlib".split()
+}
+
+
+class Job:
+    """One running job of a rule."""
+
+    def __init__(self, rule: str, results: Path) -> None:
+        self.rule = rule
+        self.results = results
+        self._since = time.monotonic()
+
+    def made(
+        self,
+        outputs: Sequence[Path],
+        inputs: Iterable[Path] = (),
+        raw: Iterable[Mapping[str, Any]] = (),
+        **facts: Any,
+    ) -> None:
+        """Leave the receipt of these files; it is named after the first."""
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        receipt = {
+            "rule": self.rule,
+            "outputs": self._digests(outputs),
+            "inputs": self._digests(inputs),
+            "raw_inputs": list(raw),
+            "seconds": round(time.monotonic() - self._since, 2),
+            "peak_memory_mb": round(peak / (2**20 if sys.platform == "darwin" else 2**10)),
+            "code": code_version(),
+            "libraries": {
+                name: sys.modules[module].__version__
+                for module, name in LIBRARIES.items()
+                if module in sys.modules
+            },
+            **facts,
+        }
+        write_json(receipt_path(self.results, next(iter(receipt["outputs"]))), receipt)
+        self._since = time.monotonic()
+
+    def _digests(self, paths: Iterable[Path]) -> dict[str, str]:
+        return {path.relative_to(self.results).as_posix(): sha256_of(path) for path in paths}
+
+
+def receipt_path(results: Path, output: str) -> Path:
+    return results / "provenance" / f"{output}.json"
+
+
+@contextmanager
+def running(script: Any) -> Iterator[Job]:
+    """Wrap a script's work, given the object that Snakemake hands to it."""
+    Path(script.log[0]).parent.mkdir(parents=True, exist_ok=True)
+    to_file = logging.FileHandler(script.log[0], "w", encoding="utf-8")
+    log = logging.getLogger("sleeprepro")
+    log.setLevel(logging.INFO)
+    log.handlers = [to_file, logging.StreamHandler()]
+    logging.captureWarnings(True)
+    logging.getLogger("py.warnings").handlers = [to_file]
+    try:
+        yield Job(script.rule, Path(str(script.config["results"])).expanduser())
+    except (InputError, OSError) as error:
+        log.error("%s%s", ERROR_PREFIX, error)
+        sys.exit(1)
+    except Exception:
+        log.exception("This is a fault in sleeprepro; please report it.")
+        sys.exit(1)
+
+
+@cache
+def code_version() -> dict[str, Any]:
+    """Give the version and commit, and whether the code differs from it; None where unknown."""
+    package = Path(sleeprepro.__file__).parent
+    commit, modified = None, None
+    if _git(package, "ls-files", "__init__.py"):
+        commit = _git(package, "rev-parse", "HEAD")
+        modified = bool(
+            _git(package.parents[1], "status", "--porcelain", "Snakefile", "config", "workflow")
+        )
+    elif installed := next(iter(metadata.distributions(name="sleeprepro")), None):
+        origin = json.loads(installed.read_text("direct_url.json") or "{}")
+        commit = origin.get("vcs_info", {}).get("commit_id")
+    return {"version": sleeprepro.__version__, "commit": commit, "modified": modified}
+
+
+def _git(folder: Path, *arguments: str) -> str:
+    command = ["git", "--no-optional-locks", "-C", str(folder), *arguments]
+    try:
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+    except (OSError, subprocess.CalledProcessError):
+        return ""

@@ -1,0 +1,240 @@
+"""Work out every job of a run from the settings, the studies' YAML and the datasets' entries."""
+
+import importlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby, product
+from typing import Any
+
+from sleeprepro.datasets.entry import Database, Entry
+from sleeprepro.errors import InputError
+from sleeprepro.jobs.config import Settings, known_studies, read_study, require_known
+from sleeprepro.jobs.specs import Extraction, Fit, features_path
+from sleeprepro.seeds import derive_seed
+from sleeprepro.trial import TRIAL_KEYS, Trial
+
+MOST_SUBJECT_FOLDS = 10
+LEADERBOARD = "leaderboard"
+HYPNOGRAM_SET = {"hypnogram": {"function": "features.table.stages_only", "needs": []}}
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A database or a cohort, with the records and signals that this run may use."""
+
+    name: str
+    entries: list[Entry]
+    database: Database | None = None
+
+    def feeding(self, needs: list[str]) -> list[Entry]:
+        return [entry for entry in self.entries if entry.resolve(needs) is not None]
+
+
+class Plan:
+    """Every job that the settings allow. Snakemake runs those that its targets need."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        # A paper's claims stay behind: nothing that is planned here can depend on them.
+        self.studies = {
+            name: {key: study[key] for key in ("dataset", "features", "jobs")}
+            for name in known_studies()
+            for study in [read_study(name)]
+        }
+        self.feature_sets: dict[str, Any] = dict(HYPNOGRAM_SET)
+        for study in self.studies.values():
+            self.feature_sets |= study["features"]
+        self.datasets = {name: self._database(name) for name in settings.datasets}
+        for name, sheet in settings.cohorts.items():
+            from sleeprepro.datasets.cohort import read_sheet
+
+            self.datasets[name] = Dataset(name, read_sheet(sheet))
+
+    @cached_property
+    def fits(self) -> dict[str, list[Fit]]:
+        """Each study's jobs, but for its entry on the leaderboard."""
+        return {
+            name: [
+                fit
+                for job_name, job in study["jobs"].items()
+                if job_name != LEADERBOARD
+                for dataset in self._datasets_of(name, job)
+                for fit in self._fits(name, job_name, dataset)
+            ]
+            for name, study in self.studies.items()
+        }
+
+    @cached_property
+    def leaderboard(self) -> list[Fit]:
+        """The chosen studies' methods, on every dataset that any of those studies uses."""
+        chosen = self.settings.studies
+        used = {fit.dataset for name in chosen for fit in self.fits[name]}
+        return [
+            fit
+            for name in chosen
+            if LEADERBOARD in self.studies[name]["jobs"]
+            for dataset in self.datasets.values()
+            if dataset.name in used
+            for fit in self._fits(name, LEADERBOARD, dataset)
+        ]
+
+    @cached_property
+    def extractions(self) -> list[Extraction]:
+        """A job per record where signals are read, and one per dataset where they are not."""
+        jobs = []
+        for (name, spec), dataset in product(self.feature_sets.items(), self.datasets.values()):
+            entries, needs = dataset.feeding(spec["needs"]), spec["needs"]
+            light = all(set(entry.resolve(needs) or ()) <= {"beats"} for entry in entries)
+            jobs += [
+                Extraction(
+                    feature_set=name,
+                    function=spec["function"],
+                    needs=needs,
+                    dataset=dataset.name,
+                    reader=dataset.name if dataset.database else "cohort",
+                    entries=[_needed_part(entry, needs) for entry in batch],
+                    data=str(self.settings.data),
+                    simulated=self.settings.simulated and dataset.database is not None,
+                )
+                for batch in ([entries] if light else [[entry] for entry in entries])
+                if batch
+            ]
+        return jobs
+
+    def features_of(self, feature_set: str, dataset: Dataset) -> list[str]:
+        entries = dataset.feeding(self.feature_sets[feature_set]["needs"])
+        return [features_path(feature_set, dataset.name, entry.record) for entry in entries]
+
+    def _database(self, name: str) -> Dataset:
+        module = importlib.import_module(f"sleeprepro.datasets.{name}")
+        database: Database = module.DATABASE
+        entries = {entry.record: entry for entry in module.entries(self.settings.data)}
+        chosen = self.settings.records.get(name, list(entries))
+        for record in chosen:
+            require_known(record, entries, f"`records` of {name} names")
+        listed = [entry for entry in entries.values() if entry.record in chosen]
+        if not self.settings.signals:
+            listed = [_without_signal_files(entry, database) for entry in listed]
+        return Dataset(name, listed, database)
+
+    def _datasets_of(self, study: str, job: Mapping[str, Any]) -> list[Dataset]:
+        names = [self.studies[study]["dataset"], *job.get("also_on", ())]
+        return [
+            dataset
+            for dataset in self.datasets.values()
+            if dataset.name in names or (dataset.database is None and job.get("cohorts", True))
+        ]
+
+    def _fits(self, study: str, name: str, dataset: Dataset) -> Iterator[Fit]:
+        job = self.studies[study]["jobs"][name]
+        # The job as written, or else its fallback for a dataset with fewer signals.
+        for version in (job, job.get("fallback", job)):
+            require_known(version["features"], self.feature_sets, f"{study}'s job {name} uses")
+            entries = dataset.feeding(self.feature_sets[version["features"]]["needs"])
+            if entries:
+                break
+        if dataset.name == self.studies[study]["dataset"] and "records" in job:
+            entries = [entry for entry in entries if entry.record in job["records"]]
+        if not entries or (job.get("needs_groups") and len({e.group for e in entries}) == 1):
+            return
+        borrowed = [
+            path
+            for other in self.datasets.values()
+            if job.get("borrows") and other is not dataset and self._lends(other, study)
+            for path in self.features_of(version["features"], other)
+        ]
+        trials = list(self._trials(study, job, version.get("reading"), dataset))
+        for suffix, part in self._split(job, trials, entries):
+            yield Fit(
+                study=study,
+                dataset=dataset.name,
+                name="-".join([name, *suffix]),
+                features=[
+                    features_path(version["features"], dataset.name, e.record) for e in entries
+                ],
+                borrowed=borrowed,
+                trials=part,
+                departure=self._departure(study, dataset, version),
+                simulated=self.settings.simulated and dataset.database is not None,
+            )
+
+    def _lends(self, dataset: Dataset, study: str) -> bool:
+        """Keep simulated and real nights apart, and download no database just to borrow it."""
+        if self.settings.simulated:
+            return False
+        return dataset.database is None or dataset.name == self.studies[study]["dataset"]
+
+    def _trials(
+        self, study: str, job: Mapping[str, Any], fallback_reading: str | None, dataset: Dataset
+    ) -> Iterator[Trial]:
+        seed, seen = self.settings.seed, set()
+        folds = subject_folds({entry.subject for entry in dataset.entries}, seed)
+        for block in job["trials"]:
+            quick = block.get("quick", {}) if self.settings.budget == "quick" else {}
+            axes = [_as_list({"reading": "primary", **block}[key]) for key in TRIAL_KEYS]
+            for key in product(*axes):
+                if key in seen:
+                    raise InputError(f"{study}.yaml lists the trial {key} twice. Remove one.")
+                seen.add(key)
+                reading, method, classes, protocol = key
+                if fallback_reading:
+                    reading = f"{fallback_reading}+{reading}".removesuffix("+primary")
+                yield Trial(
+                    reading,
+                    method,
+                    classes,
+                    protocol,
+                    parameters=block.get("parameters", {}) | quick,
+                    reduced=bool(quick),
+                    seed=derive_seed(seed, study, dataset.name),
+                    subject_folds=folds if protocol.startswith("unseen") else {},
+                )
+
+    def _split(
+        self, job: Mapping[str, Any], trials: list[Trial], entries: list[Entry]
+    ) -> Iterator[tuple[tuple[str, ...], list[Trial]]]:
+        """Cut a long job into parts that run side by side, and that a restart does not repeat."""
+        by = job.get("split", []) if self.settings.budget == "paper" else []
+        if "record" in by:
+            trials = [replace(trial, record=e.record) for trial in trials for e in entries]
+
+        def suffix(trial: Trial) -> tuple[str, ...]:
+            return tuple(str(getattr(trial, key)) for key in by)
+
+        for name, part in groupby(sorted(trials, key=suffix), key=suffix):
+            yield name, list(part)
+
+    def _departure(self, study: str, dataset: Dataset, version: Mapping[str, Any]) -> str:
+        own = self.studies[study]["dataset"]
+        reasons = [
+            f"{dataset.name}, not the paper's {own}" if dataset.name != own else "",
+            "only some of the records" if dataset.name in self.settings.records else "",
+            version.get("departure", ""),
+        ]
+        return "; ".join(filter(None, reasons))
+
+
+def subject_folds(subjects: set[str], seed: int) -> dict[str, int]:
+    """Deal people into ten folds, or one each if they are fewer. Every study gets the same deal."""
+    order = sorted(subjects, key=lambda subject: (derive_seed(seed, "folds", subject), subject))
+    return {subject: rank % MOST_SUBJECT_FOLDS for rank, subject in enumerate(order)}
+
+
+def _without_signal_files(entry: Entry, database: Database) -> Entry:
+    sources = {
+        name: paths
+        for name, paths in entry.sources.items()
+        if not any(database.signal_megabytes(path.name.lower()) for path in paths)
+    }
+    return replace(entry, sources=sources)
+
+
+def _needed_part(entry: Entry, needs: list[str]) -> Entry:
+    """Leave out other signals, so that a change to them does not rerun the job."""
+    names = ("hypnogram", *(entry.resolve(needs) or ()))
+    return replace(entry, sources={name: entry.sources[name] for name in names}, lacks={})
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]

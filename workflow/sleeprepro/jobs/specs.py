@@ -1,0 +1,84 @@
+"""What the Snakefile hands to a job. Each travels as JSON, so Snakemake sees it change."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from sleeprepro.datasets.entry import Entry
+from sleeprepro.trial import Trial
+
+
+@dataclass(frozen=True)
+class _Spec:
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), default=str, sort_keys=True)
+
+
+@dataclass(frozen=True)
+class Extraction(_Spec):
+    """Compute a feature set for some records of a dataset. `reader` is a module of `datasets`."""
+
+    feature_set: str
+    function: str
+    needs: list[str]
+    dataset: str
+    reader: str
+    entries: list[Entry]
+    data: str
+    simulated: bool
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        values = json.loads(text)
+        for entry in values["entries"]:
+            entry["sources"] = {k: tuple(map(Path, v)) for k, v in entry["sources"].items()}
+        return cls(**values | {"entries": [Entry(**entry) for entry in values["entries"]]})
+
+    @property
+    def outputs(self) -> list[str]:
+        return [features_path(self.feature_set, self.dataset, e.record) for e in self.entries]
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [path for e in self.entries for path in e.files(e.resolve(self.needs) or ())]
+
+    @property
+    def modules(self) -> tuple[str, ...]:
+        detects = any("beats" in self.needs and "beats" not in e.sources for e in self.entries)
+        own = ("jobs.extract", f"datasets.{self.reader}", self.function.rpartition(".")[0])
+        return (*own, "features.beats") if detects else own
+
+
+@dataclass(frozen=True)
+class Fit(_Spec):
+    """Run some trials of a study on one dataset's features.
+
+    `departure` says why this is not the paper's own data, and is empty where it is.
+    """
+
+    study: str
+    dataset: str
+    name: str
+    features: list[str]
+    borrowed: list[str]
+    trials: list[Trial]
+    departure: str
+    simulated: bool
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        values: dict[str, Any] = json.loads(text)
+        return cls(**values | {"trials": [Trial(**trial) for trial in values["trials"]]})
+
+    @property
+    def predictions(self) -> str:
+        return f"predictions/{self.study}/{self.dataset}/{self.name}.parquet"
+
+    @property
+    def modules(self) -> tuple[str, ...]:
+        return ("jobs.fit", f"studies.{self.study}")
+
+
+def features_path(feature_set: str, dataset: str, record: str) -> str:
+    return f"features/{feature_set}/{dataset}/{record}.parquet"

@@ -1,0 +1,167 @@
+"""Searches that try many classifiers and keep the one that scores best on validation data.
+
+Whoever passes the test set as `X_val` gets the published protocol, and its optimism.
+"""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from sleeprepro.models.elm import Network, draw_weights, fit_network
+from sleeprepro.models.swarm import ParticleCode, Visit, fitness, fly
+from sleeprepro.progress import progress
+from sleeprepro.recording import Flags, Floats, Integers, Labels
+
+DEFAULT_VALIDATION_SHARE = 0.3
+
+
+class Contest:
+    """Training and validation data, laid out once for thousands of fits."""
+
+    def __init__(
+        self, X: Floats, y: Integers, X_val: Floats, y_val: Integers, most_nodes: int | None
+    ) -> None:
+        self.X, self.X_val = np.asfortranarray(X), np.asfortranarray(X_val)
+        self.y, self.y_val = y, y_val
+        self.one_hot = np.eye(y.max() + 1)[y]
+        self.most_nodes = min(most_nodes or len(X), len(X))
+        self.accuracies: list[float] = []
+        self._scratch = np.empty(max(len(X), len(X_val)) * (self.most_nodes + y.max() + 1))
+
+    def try_elm(self, mask: Flags, nodes: int, rng: np.random.Generator) -> tuple[float, Network]:
+        X = self.X[:, mask]
+        network = fit_network(X, self.one_hot, draw_weights(X.shape[1], nodes, rng), self._scratch)
+        return self._judge(network.predict(self.X_val[:, mask], self._scratch)), network
+
+    def try_estimator(self, mask: Flags, estimator: BaseEstimator) -> tuple[float, Any]:
+        model = clone(estimator).fit(self.X[:, mask], self.y)
+        return self._judge(model.predict(self.X_val[:, mask])), model
+
+    def _judge(self, prediction: Integers) -> float:
+        self.accuracies.append(np.count_nonzero(prediction == self.y_val) / len(prediction))
+        return self.accuracies[-1]
+
+
+class _Search(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+    most_nodes: int | None
+    refit: bool
+    random_state: int | None
+
+    def fit(
+        self, X: Floats, y: Labels, X_val: Floats | None = None, y_val: Labels | None = None
+    ) -> Self:
+        """Search. Without `X_val`, a random 30 % of the rows is held out to choose on."""
+        X, y = validate_data(self, X, y, dtype=float, ensure_min_samples=1 + (X_val is None))
+        check_classification_targets(y)
+        rng = np.random.default_rng(self.random_state)
+        if X_val is None or y_val is None:
+            held = rng.permutation(len(X)) < DEFAULT_VALIDATION_SHARE * len(X)
+            X, y, X_val, y_val = X[~held], y[~held], X[held], y[held]
+        self.classes_, codes = np.unique(np.concatenate([y, y_val]), return_inverse=True)
+        contest = Contest(X, codes[: len(y)], X_val, codes[len(y) :], self.most_nodes)
+        self.support_, self.model_ = self._choose(contest, rng)
+        self.mean_candidate_accuracy_ = float(np.mean(contest.accuracies))
+        self.n_candidates_ = len(contest.accuracies)
+        if self.refit:
+            self.model_ = self._refit(np.vstack([X, X_val])[:, self.support_], codes)
+        return self
+
+    def predict(self, X: Floats) -> Labels:
+        check_is_fitted(self)
+        X = validate_data(self, X, dtype=float, reset=False)
+        return np.asarray(self.classes_[self.model_.predict(X[:, self.support_])])
+
+    def _choose(self, contest: Contest, rng: np.random.Generator) -> tuple[Flags, Any]:
+        raise NotImplementedError
+
+    def _refit(self, X: Floats, codes: Integers) -> Any:
+        if isinstance(self.model_, Network):
+            return fit_network(X, np.eye(len(self.classes_))[codes], self.model_.weights)
+        return clone(self.model_).fit(X, codes)
+
+
+class ELMSearch(_Search):
+    """The best of many machines, each with a node count between the features and the rows.
+
+    With `refit`, the winner keeps its hidden layer and learns from the validation rows too.
+    """
+
+    def __init__(
+        self,
+        candidates: int = 100,
+        most_nodes: int | None = None,
+        refit: bool = True,
+        random_state: int | None = None,
+    ) -> None:
+        self.candidates = candidates
+        self.most_nodes = most_nodes
+        self.refit = refit
+        self.random_state = random_state
+
+    def _choose(self, contest: Contest, rng: np.random.Generator) -> tuple[Flags, Any]:
+        mask = np.ones(self.n_features_in_, dtype=bool)
+        sizes = rng.integers(
+            min(len(mask), contest.most_nodes), contest.most_nodes + 1, self.candidates
+        )
+        tried = (contest.try_elm(mask, nodes, rng) for nodes in progress(sizes, "machines"))
+        return mask, max(tried, key=lambda scored: scored[0])[1]
+
+
+class SwarmSearch(_Search):
+    """ELM-PSO: the fittest of several swarms over feature masks and node counts.
+
+    Given an `estimator`, the swarm fits that in place of a machine and ignores the node count.
+    """
+
+    def __init__(
+        self,
+        estimator: BaseEstimator | None = None,
+        runs: int = 1,
+        particles: int = 20,
+        iterations: int = 100,
+        inertia: float = 0.6,
+        attraction: float = 1.2,
+        accuracy_weight: float = 0.95,
+        most_nodes: int | None = None,
+        refit: bool = True,
+        random_state: int | None = None,
+    ) -> None:
+        self.estimator = estimator
+        self.runs = runs
+        self.particles = particles
+        self.iterations = iterations
+        self.inertia = inertia
+        self.attraction = attraction
+        self.accuracy_weight = accuracy_weight
+        self.most_nodes = most_nodes
+        self.refit = refit
+        self.random_state = random_state
+
+    def _choose(self, contest: Contest, rng: np.random.Generator) -> tuple[Flags, Any]:
+        code = ParticleCode(self.n_features_in_, contest.most_nodes)
+
+        def visit(position: int) -> Visit[Any]:
+            mask, nodes = code.decode(position)
+            if self.estimator is None:
+                accuracy, model = contest.try_elm(mask, nodes, rng)
+            else:
+                accuracy, model = contest.try_estimator(mask, self.estimator)
+            return Visit(fitness(accuracy, mask, self.accuracy_weight), position, model)
+
+        winners = (
+            fly(
+                visit,
+                code,
+                rng,
+                particles=self.particles,
+                iterations=self.iterations,
+                inertia=self.inertia,
+                attraction=self.attraction,
+            )
+            for _ in progress(range(self.runs), "swarms")
+        )
+        best = max(winners, key=lambda seen: seen.fitness)
+        return code.decode(best.position)[0], best.model

@@ -1,0 +1,37 @@
+"""Support vector machines as the papers use them."""
+
+from itertools import combinations
+from typing import Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.svm import SVC
+
+from sleeprepro.recording import Floats, Labels
+
+
+class HingeDecodedSVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+    """One-vs-one RBF machines decoded by least mean hinge loss, where libsvm would count votes."""
+
+    def __init__(self, C: float = 1.0, gamma: float = 1.0) -> None:
+        self.C = C
+        self.gamma = gamma
+
+    def fit(self, X: Floats, y: Labels) -> Self:
+        self.classes_ = np.unique(y)
+        if len(self.classes_) > 1:
+            self.svc_ = SVC(C=self.C, gamma=self.gamma, decision_function_shape="ovo").fit(X, y)
+        return self
+
+    def predict(self, X: Floats) -> Labels:
+        if len(self.classes_) == 1:
+            return np.repeat(self.classes_, len(X))
+        scores = self.svc_.decision_function(X)
+        # With two classes scikit-learn flips the sign, so that positive means the second.
+        scores = -scores[:, None] if scores.ndim == 1 else scores
+        loss = np.zeros((len(X), len(self.classes_)))
+        pairs = combinations(range(len(self.classes_)), 2)
+        for score, (first, second) in zip(scores.T, pairs, strict=True):
+            loss[:, first] += np.maximum(0, 1 - score)
+            loss[:, second] += np.maximum(0, 1 + score)
+        return np.asarray(self.classes_[loss.argmin(axis=1)])

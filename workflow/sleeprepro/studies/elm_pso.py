@@ -1,0 +1,92 @@
+"""Surantha, Lesmana and Isa 2021: SVM, ELM and ELM-PSO on heart-rate variability."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.neural_network import MLPClassifier
+from sklearn.preprocessing import MinMaxScaler
+
+from sleeprepro.evaluation import splits
+from sleeprepro.evaluation.epochs import Epochs, Fold, Outcome
+from sleeprepro.models.elm import Network
+from sleeprepro.models.searches import ELMSearch, SwarmSearch
+from sleeprepro.models.svm import HingeDecodedSVC
+from sleeprepro.recording import Floats, Integers
+from sleeprepro.seeds import derive_seed
+from sleeprepro.trial import Trial
+
+CHOOSES_ON_TEST_SET = ("published", "shuffled_labels", "timing")
+
+
+def run(trial: Trial, epochs: Epochs) -> Iterator[Outcome]:
+    """Fit under the published protocol, its control, a validation split or unseen subjects."""
+    if trial.protocol == "shuffled_labels":
+        epochs = epochs.with_shuffled_labels(derive_seed(trial.seed, "shuffle", trial.classes))
+    if trial.protocol == "unseen":
+        for fold in splits.unseen_subjects(epochs, trial.subject_folds):
+            yield _fit(trial, epochs, fold, scale_on=fold.train)
+        return
+
+    y = epochs.y
+    folds = list(
+        splits.within_each(epochs.column("record"), lambda rows: splits.early_and_late(y, rows))
+    )
+    for fold in folds:
+        if trial.record not in (None, fold.name):
+            continue
+        if trial.protocol in CHOOSES_ON_TEST_SET:
+            yield _fit(trial, epochs, fold, scale_on=splits.every_row(epochs))
+        else:
+            yield _fit(trial, epochs, fold, scale_on=np.concatenate([f.train for f in folds]))
+
+
+def _fit(trial: Trial, epochs: Epochs, fold: Fold, scale_on: Integers) -> Outcome:
+    settings, seed = dict(trial.parameters), trial.seed_for(fold.name)
+    train = splits.at_most(fold.train, settings.pop("most_training_epochs", None), seed)
+    scaler = MinMaxScaler((-1, 1)).fit(epochs.X[scale_on])
+    X, y = scaler.transform(epochs.X), epochs.y
+
+    model, details = _estimator(trial.method, settings, seed), {}
+    if isinstance(model, ELMSearch | SwarmSearch):
+        details = _search(model, X, epochs, Fold(fold.name, train, fold.test), trial.protocol)
+    else:
+        model.fit(X[train], y[train])
+    details["train_accuracy"] = 100 * model.score(X[train], y[train])
+    return epochs.outcome(fold, model.predict(X[fold.test]), (scaler, model), **details)
+
+
+def _estimator(method: str, settings: dict[str, Any], seed: int) -> BaseEstimator:
+    match method:
+        case "svm":
+            return HingeDecodedSVC(**settings)
+        case "mlp":
+            return MLPClassifier(solver="lbfgs", random_state=seed, **settings)
+        case "elm":
+            return ELMSearch(random_state=seed, **settings)
+        case "elm_pso":
+            return SwarmSearch(random_state=seed, **settings)
+        case "svm_pso":
+            return SwarmSearch(HingeDecodedSVC(), random_state=seed, **settings)
+    raise ValueError(f"elm_pso has no method {method!r}")
+
+
+def _search(
+    search: ELMSearch | SwarmSearch, X: Floats, epochs: Epochs, fold: Fold, protocol: str
+) -> dict[str, Any]:
+    y = epochs.y
+    if protocol in CHOOSES_ON_TEST_SET:
+        choice = fold
+    elif protocol == "validated":
+        choice = next(splits.early_and_late(y, fold.train))
+    else:
+        choice = splits.inner_folds(epochs, fold.train, n_folds=3)[0]
+    search.set_params(refit=choice is not fold)
+    search.fit(X[choice.train], y[choice.train], X_val=X[choice.test], y_val=y[choice.test])
+    return {
+        "features": (np.flatnonzero(search.support_) + 1).tolist(),
+        "nodes": len(search.model_.output) if isinstance(search.model_, Network) else None,
+        "candidates": search.n_candidates_,
+        "mean_candidate_accuracy": 100 * search.mean_candidate_accuracy_,
+    }

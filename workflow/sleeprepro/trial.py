@@ -1,0 +1,36 @@
+"""What a study is asked to fit. It holds no claimed number, so fitting code cannot see one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from sleeprepro.seeds import derive_seed
+
+TRIAL_KEYS = ["reading", "method", "classes", "protocol"]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One method, for one class set, under one protocol.
+
+    `reduced` says that the parameters are below the `paper` budget's. `subject_folds` is the same
+    for every study on a dataset. `record` limits a long per-record search to a single record.
+    """
+
+    reading: str
+    method: str
+    classes: int
+    protocol: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    reduced: bool = False
+    seed: int = 0
+    subject_folds: Mapping[str, int] = field(default_factory=dict)
+    record: str | None = None
+
+    @property
+    def key(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in TRIAL_KEYS}
+
+    def seed_for(self, *names: object) -> int:
+        """Derive a seed of this trial's own, for a fold or a step of it."""
+        return derive_seed(self.seed, *self.key.values(), *names)
