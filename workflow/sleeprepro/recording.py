@@ -19,12 +19,12 @@ Labels = NDArray[Any]
 class Hypnogram:
     """A stage per 30 s epoch.
 
-    The first epoch starts `onset` seconds after the signals do. A format that gives only the
-    time of day sets `clock`, in seconds after midnight, and leaves the onset to be worked out.
+    The first epoch starts `onset` seconds after the signals do, or at `clock` seconds after
+    midnight. With neither, the hypnogram is taken to start and end with its signals.
     """
 
     stages: tuple[str, ...]
-    onset: float = 0.0
+    onset: float | None = None
     clock: float | None = None
 
     def __len__(self) -> int:

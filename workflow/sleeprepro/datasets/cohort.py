@@ -1,0 +1,123 @@
+"""A user's own nights, listed in a sample sheet."""
+
+import difflib
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+from sleeprepro.datasets.alignment import checked_onset, with_signals
+from sleeprepro.datasets.entry import Entry
+from sleeprepro.errors import InputError
+from sleeprepro.io.beat_lists import read_beat_list
+from sleeprepro.io.hypnograms import read_hypnogram
+from sleeprepro.io.limits import MOST_RECORDS
+from sleeprepro.io.signals import KINDS, is_wfdb, open_signals
+from sleeprepro.io.text import find_table, find_table_in_workbook, read_lines
+from sleeprepro.io.wfdb_files import read_header
+from sleeprepro.recording import Beats, Recording
+
+COLUMNS = ("record", "hypnogram", "signals", "beats", "subject", "group", "codes", *KINDS)
+RECORD_NAME = re.compile(r"\w([\w .-]{0,62}\w)?")
+EMPTY_CELLS = ("", "-", "na", "n/a", "#n/a", "nan", "null")
+
+
+def read_sheet(path: Path) -> list[Entry]:
+    """List a sheet's records, with the signals that each one's file really has."""
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        table = find_table_in_workbook(path, is_sheet_header)
+    else:
+        table = find_table(path, read_lines(path, "a sample sheet"), is_sheet_header)
+    if table is None or not table.rows:
+        raise InputError(
+            f"{path} is no sample sheet. It needs a header with the columns `record`, "
+            "`hypnogram`, and `signals` or `beats`, and a row for each night."
+        )
+    if len(table.rows) > MOST_RECORDS:
+        raise InputError(f"{path} has over {MOST_RECORDS:,} rows. Split it into several cohorts.")
+    for column in table.columns:
+        # A misspelt `subject` would silently put one person on both sides of a split.
+        meant = [] if column in COLUMNS else difflib.get_close_matches(column, COLUMNS, cutoff=0.8)
+        if meant and meant[0] not in table.columns:
+            raise InputError(f"{path} has a column `{column}`. Did you mean `{meant[0]}`?")
+
+    entries: dict[str, Entry] = {}
+    spellings: dict[tuple[str, str], str] = {}
+    for line, cells in table.rows.items():
+        row = {name: cell for name, cell in cells.items() if cell.casefold() not in EMPTY_CELLS}
+        for name in {"subject", "group"} & set(row):
+            row[name] = spellings.setdefault((name, row[name].casefold()), row[name])
+        entry = _entry(row, path.parent, f"{path}, line {line}")
+        if entries.setdefault(entry.record.casefold(), entry) is not entry:
+            raise InputError(f"{path}, line {line}: {entry.record!r} is listed twice. Rename one.")
+    return sorted(entries.values(), key=lambda entry: entry.record)
+
+
+def is_sheet_header(names: list[str]) -> bool:
+    return {"record", "hypnogram"} <= set(names)
+
+
+def load(entry: Entry, signals: Collection[str]) -> Recording:
+    hypnogram_path = entry.path("hypnogram")
+    hypnogram = read_hypnogram(hypnogram_path, entry.options.get("codes", ""))
+    named = {kind: entry.options[kind] for kind in KINDS if kind in entry.options}
+    recording = with_signals(entry, hypnogram, [name for name in signals if name != "beats"], named)
+    if "beats" not in signals:
+        return recording
+    beats = read_beat_list(entry.path("beats"))
+    if hypnogram.clock is not None:
+        raise InputError(
+            f"{hypnogram_path} gives times of day, and {entry.path('beats')} has no start time to "
+            "set them against. Give the EDF as `signals` instead, or a hypnogram with onsets."
+        )
+    onset = checked_onset(
+        hypnogram, hypnogram_path, hypnogram.onset, beats.times[-1], entry.path("beats")
+    )
+    return replace(recording, beats=Beats(beats.ticks - round(onset * beats.rate), beats.rate))
+
+
+def _entry(row: dict[str, str], folder: Path, place: str) -> Entry:
+    record = row.get("record", "")
+    if not RECORD_NAME.fullmatch(record):
+        raise InputError(
+            f"{place}: {record!r} cannot name a record, since it names files. Use up to 64 "
+            "letters, digits and `_`, with spaces, `.` and `-` only inside."
+        )
+    if "hypnogram" not in row or not {"signals", "beats"} & set(row):
+        raise InputError(f"{place}: give {record} a `hypnogram`, and `signals` or `beats`.")
+    paths = {}
+    for column in ("hypnogram", "beats", "signals"):
+        if column in row:
+            paths[column] = folder / Path(row[column].replace("\\", "/")).expanduser()
+            if not paths[column].is_file():
+                raise InputError(
+                    f"{place}: there is no file {paths[column]}. "
+                    f"Correct `{column}`; paths are relative to the sheet."
+                )
+    sources: dict[str, tuple[Path, ...]] = {name: (paths[name],) for name in ("hypnogram", "beats") if name in paths}
+    options = {name: row[name] for name in ("codes", *KINDS) if name in row}
+    lacks: dict[str, str] = {}
+    if "signals" in paths:
+        found, lacks = _signals_in(paths["signals"], options, required="beats" not in paths)
+        sources |= found
+    subject, group = row.get("subject", record), row.get("group", "all")
+    return Entry(record, subject, group, sources, options, lacks)
+
+
+def _signals_in(
+    path: Path, options: dict[str, str], required: bool
+) -> tuple[dict[str, tuple[Path, ...]], dict[str, str]]:
+    file = open_signals(path, {kind: options[kind] for kind in KINDS if kind in options})
+    for kind in file.named:
+        file.require(kind)
+    kinds = [kind for kind in KINDS if file.channels(kind)]
+    if required and not {"ecg", "eeg"} & set(kinds):
+        raise InputError(
+            f"{path} has no ECG or central EEG that we recognise. Its channels are: "
+            f"{', '.join(file.labels)}. Name one in a column `ecg` or `eeg` of the sheet."
+        )
+    files = [path]
+    if is_wfdb(path):
+        files += [path.with_suffix(".hea"), *map(path.with_name, read_header(path).file_name)]
+    lacks = {kind: f"{path.name} has no {kind} channel" for kind in KINDS if kind not in kinds}
+    return dict.fromkeys(kinds, tuple(dict.fromkeys(files))), lacks

@@ -1,0 +1,50 @@
+"""Find a signal among a file's channels, by label and never by position."""
+
+import re
+from collections.abc import Sequence
+
+_ALIASES: dict[str, list[tuple[str, ...]]] = {
+    # Patterns in order of preference; a pair of them is a difference of two channels.
+    "ecg": [
+        ("e[ck]g1e[ck]g2",),
+        ("e[ck]g",),
+        ("e[ck]g1", "e[ck]g2"),
+        ("(e[ck]g)?(lead|ml)?ii",),
+        ("e[ck]g.*",),
+    ],
+    "eeg": [
+        ("(eeg)?c3[am]2",),
+        ("(eeg)?c3", "(eeg)?[am]2"),
+        ("(eeg)?c4[am]1",),
+        ("eeg",),
+    ],
+    "respiration": [
+        ("(resp|effort)?(ribcage|thor|tho$|torace|chest).*",),
+        ("(resp|effort)?(abd|addome).*",),
+        ("resp(iration)?",),
+    ],
+    "left_leg": [("(emg)?(leftleg|legl|legleft|lleg|lat|sx1sx2)",)],
+    "right_leg": [("(emg)?(rightleg|legr|legright|rleg|rat|dx1dx2)",)],
+    "chin": [("emg|emg1emg2|(emg)?(chin|submental).*",)],
+    "position": [("(body)?pos(ition)?",)],
+}
+MOVEMENT_CHANNELS = ("left_leg", "right_leg", "chin", "position")
+
+
+def find_channel(labels: Sequence[str], signal: str, named: str = "") -> tuple[int, ...] | None:
+    """Give the channel's index, or two to subtract; a `named` label overrides the aliases."""
+    if named and labels.count(named) == 1:
+        return (labels.index(named),)
+    plain = [_plain(label) for label in labels]
+    for patterns in [(re.escape(_plain(named)),)] if named else _ALIASES[signal]:
+        found = [
+            next((i for i, label in enumerate(plain) if re.fullmatch(pattern, label)), -1)
+            for pattern in patterns
+        ]
+        if -1 not in found:
+            return tuple(found)
+    return None
+
+
+def _plain(label: str) -> str:
+    return re.sub(r"[\W_]", "", label.casefold())

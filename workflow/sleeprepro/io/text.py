@@ -1,0 +1,155 @@
+"""Text files and spreadsheets as people save them. The one place that decodes and splits."""
+
+import codecs
+import csv
+import logging
+import re
+import unicodedata
+import zipfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from sleeprepro.errors import InputError
+from sleeprepro.io.files import require_file
+from sleeprepro.io.limits import MOST_RECORDS, MOST_TEXT_BYTES
+
+DELIMITERS = "\t;,|"
+MOST_LINES_ABOVE_HEADER = 100
+
+log = logging.getLogger(__name__)
+
+Line = tuple[int, str]
+IsHeader = Callable[[list[str]], bool]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows by line number, each from column name to cell. Names are lower case, with `_`."""
+
+    columns: list[str]
+    rows: dict[int, dict[str, str]]
+
+
+def read_lines(path: Path, kind: str) -> list[Line]:
+    """Read the numbered lines that hold something, without comments."""
+    require_file(path, MOST_TEXT_BYTES, kind)
+    text = unicodedata.normalize("NFC", _decode(path.read_bytes(), path, kind))
+    text = re.sub("[\ufeff\u200b\x1a]", "", text).replace("\xa0", " ")
+    return [
+        (number, line)
+        for number, line in enumerate(text.splitlines(), start=1)
+        if line.strip(DELIMITERS + ' "') and not re.match(r'\s*"?(#|sep=.\W*$)', line)
+    ]
+
+
+def single_values(path: Path, lines: list[Line], is_value: Callable[[str], bool]) -> list[Line]:
+    """Take a value a line, below any title. A mistyped first value is not taken for a title."""
+    values = [(number, line.strip(DELIMITERS + " \"'")) for number, line in lines]
+    for _ in range(3):
+        if values and not is_value(values[0][1]) and _reads_as_title(values[0][1]):
+            log.info("%s: line %d, %r, is taken as a title", path, *values.pop(0))
+    return values
+
+
+def find_table(path: Path, lines: list[Line], is_header: IsHeader) -> Table | None:
+    """Find the header among the first lines, whichever delimiter it has; None if there is none."""
+    for start, (_, line) in enumerate(lines[:MOST_LINES_ABOVE_HEADER]):
+        for delimiter in DELIMITERS:
+            if is_header([column_name(cell) for cell in _cells(line, delimiter)]):
+                return _table(path, [(n, _cells(row, delimiter)) for n, row in lines[start:]])
+    return None
+
+
+def find_table_in_workbook(path: Path, is_header: IsHeader) -> Table | None:
+    """Find the header in the first worksheet that has one."""
+    import openpyxl
+
+    require_file(path, MOST_TEXT_BYTES, "a sample sheet")
+    try:
+        workbook = openpyxl.load_workbook(path, read_only=True, data_only=True)
+    except (zipfile.BadZipFile, KeyError, ValueError, OSError) as error:
+        raise InputError(f"{path} is no Excel workbook ({error}). Save it as .xlsx.") from error
+    try:
+        for sheet in workbook.worksheets:
+            cells = sheet.iter_rows(max_row=2 * MOST_RECORDS, max_col=100, values_only=True)
+            rows = [(n, [_cell_text(c) for c in row]) for n, row in enumerate(cells, start=1)]
+            rows = [(number, row) for number, row in rows if any(row)]
+            for start, (_, row) in enumerate(rows[:MOST_LINES_ABOVE_HEADER]):
+                if is_header([column_name(cell) for cell in row]):
+                    return _table(path, rows[start:])
+    finally:
+        workbook.close()
+    return None
+
+
+def column_name(cell: str) -> str:
+    """Reduce `Time [hh:mm:ss]` to `time`, and `Sleep Stage` to `sleep_stage`."""
+    return re.sub(r"[\s_-]+", "_", re.sub(r"[\[(].*", "", cell).strip().casefold())
+
+
+def number(text: str) -> float | None:
+    """Read a number with a decimal point or comma, and thousands marks beside either."""
+    if re.fullmatch(r"\d{1,3}(,\d{3})+\.\d+|\d{1,3}(\.\d{3})+,\d+|\d{1,3}([ '’]\d{3})+([.,]\d+)?", text):
+        text = re.sub(r"[ '’]|[.,](?=.*[.,])", "", text)
+    if re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?", text) and len(text) < 40:
+        return float(text.replace(",", "."))
+    return None
+
+
+def _decode(data: bytes, path: Path, kind: str) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    else:
+        encodings = ["utf-8", "cp1252"]
+    for encoding in encodings:
+        try:
+            text = data.decode(encoding).rstrip("\0")
+        except UnicodeDecodeError:
+            continue
+        if encoding == "cp1252":
+            log.info("%s is not UTF-8, so it is read as Windows-1252", path)
+        if not re.search("[\0-\x08]", text):
+            return text
+    raise InputError(f"{path} is not text. Give {kind}, saved as UTF-8.")
+
+
+def _reads_as_title(text: str) -> bool:
+    words = r"stag|hypno|label|scor|class|beat|time|second|peak|value|^[xt]$"
+    wordy = len(re.findall(r"[^\W\d]", text)) >= len("recording")
+    return wordy or bool(re.search(words, text, re.IGNORECASE))
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        cells = [line]
+    return [cell.strip() for cell in cells]
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else unicodedata.normalize("NFC", str(value)).strip()
+
+
+def _table(path: Path, numbered: Iterable[tuple[int, list[str]]]) -> Table:
+    (header_line, header), *body = numbered
+    columns = [column_name(cell) for cell in header]
+    if twice := next((name for name in columns if name and columns.count(name) > 1), None):
+        raise InputError(f"{path}, line {header_line}: two columns are `{twice}`. Remove one.")
+    rows = {}
+    for line, cells in body:
+        if any(cells[len(columns) :]):
+            raise InputError(
+                f"{path}, line {line}: more cells than the header has columns. "
+                "Put quotes around a cell that holds the delimiter."
+            )
+        if cells != header:
+            rows[line] = dict.fromkeys(columns, "") | dict(zip(columns, cells, strict=False))
+    return Table(columns, rows)
