@@ -61,6 +61,7 @@ $defs:
           reading: {type: string, description: The name of the reading that this makes.}
           departure: {type: string, description: How it differs from the paper's.}
       records: {type: array, items: {type: string}, description: The paper's share of its database.}
+      first_epochs: {type: integer, minimum: 1, description: The paper's share of each of its nights.}
       also_on: {type: array, items: {type: string}, description: Other databases to run on.}
       cohorts: {type: boolean, description: false keeps the job off users' cohorts.}
       needs_groups: {type: boolean, description: true keeps the job off datasets of one group.}

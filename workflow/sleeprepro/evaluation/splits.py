@@ -1,6 +1,6 @@
 """Ways to divide epochs into training and test rows. Every study's protocols are made of these."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from math import ceil
 
@@ -103,3 +103,8 @@ def _numbered(rows: Integers, numbers: Integers) -> Iterator[Fold]:
 def _fold(name: str, rows: Integers, tested: Flags) -> Iterator[Fold]:
     if tested.any() and not tested.all():
         yield Fold(name, rows[~tested], rows[tested])
+
+
+def as_positions(rows: Integers, folds: Iterable[Fold]) -> list[tuple[Integers, Integers]]:
+    """Turn folds of these sorted rows into the `cv` of an estimator that is given only them."""
+    return [(np.searchsorted(rows, f.train), np.searchsorted(rows, f.test)) for f in folds]

@@ -68,3 +68,14 @@ def _knot_slopes(width: Floats, secant: Floats) -> Floats:
             (outer + 2 * both) * next_in * secant[:, end] + outer**2 * secant[:, neighbour]
         ) / both
     return np.asarray(np.linalg.solve(system, target[..., None])[..., 0], dtype=float)
+
+
+def intervals_each_second(beats: Beats, n_seconds: int) -> Floats:
+    """Give the plausible interval, in seconds, that each second's middle lies in; else NaN."""
+    start, rr = plausible_intervals(beats)
+    if not len(rr):
+        return np.full(n_seconds, np.nan)
+    middle = np.arange(n_seconds) + 0.5
+    current = np.maximum(np.searchsorted(start, middle) - 1, 0)
+    inside = (middle >= start[current]) & (middle <= start[current] + rr[current])
+    return np.where(inside, rr[current], np.nan)

@@ -28,6 +28,8 @@ PREDICTION_COLUMNS = [
 def fit(job: Job, spec: Fit, details_path: Path) -> None:
     """Write the predictions, which are the same on every run, and apart from them the details."""
     table, flags = read_features(job.results, spec.features, spec.borrowed)
+    if spec.first_epochs:
+        table = table[table["epoch"] < spec.first_epochs]
     frames, trials = [], []
     for trial in progress(spec.trials, f"trials of {spec.study} on {spec.dataset}"):
         run, epochs = runner(spec.study, trial), Epochs.from_table(table, trial.classes)

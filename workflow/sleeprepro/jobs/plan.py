@@ -26,6 +26,7 @@ class Dataset:
     name: str
     entries: list[Entry]
     database: Database | None = None
+    simulated: bool = False
 
     def feeding(self, needs: list[str]) -> list[Entry]:
         return [entry for entry in self.entries if entry.resolve(needs) is not None]
@@ -95,7 +96,7 @@ class Plan:
                     reader=dataset.name if dataset.database else "cohort",
                     entries=[_needed_part(entry, needs) for entry in batch],
                     data=str(self.settings.data),
-                    simulated=self.settings.simulated and dataset.database is not None,
+                    simulated=dataset.simulated,
                 )
                 for batch in ([entries] if light else [[entry] for entry in entries])
                 if batch
@@ -116,7 +117,7 @@ class Plan:
         listed = [entry for entry in entries.values() if entry.record in chosen]
         if not self.settings.signals:
             listed = [_without_signal_files(entry, database) for entry in listed]
-        return Dataset(name, listed, database)
+        return Dataset(name, listed, database, self.settings.simulated)
 
     def _datasets_of(self, study: str, job: Mapping[str, Any]) -> list[Dataset]:
         names = [self.studies[study]["dataset"], *job.get("also_on", ())]
@@ -134,16 +135,19 @@ class Plan:
             entries = dataset.feeding(self.feature_sets[version["features"]]["needs"])
             if entries:
                 break
-        if dataset.name == self.studies[study]["dataset"] and "records" in job:
+        own = dataset.name == self.studies[study]["dataset"]
+        if own and "records" in job:
             entries = [entry for entry in entries if entry.record in job["records"]]
         if not entries or (job.get("needs_groups") and len({e.group for e in entries}) == 1):
             return
         borrowed = [
             path
-            for other in self.datasets.values()
-            if job.get("borrows") and other is not dataset and self._lends(other, study)
+            for other in (self._datasets_of(study, job) if job.get("borrows") else ())
+            if other is not dataset and other.simulated == dataset.simulated
             for path in self.features_of(version["features"], other)
         ]
+        if job.get("borrows") and not borrowed:
+            return
         trials = list(self._trials(study, job, version.get("reading"), dataset))
         for suffix, part in self._split(job, trials, entries):
             yield Fit(
@@ -155,15 +159,10 @@ class Plan:
                 ],
                 borrowed=borrowed,
                 trials=part,
+                first_epochs=job.get("first_epochs") if own else None,
                 departure=self._departure(study, dataset, version),
-                simulated=self.settings.simulated and dataset.database is not None,
+                simulated=dataset.simulated,
             )
-
-    def _lends(self, dataset: Dataset, study: str) -> bool:
-        """Keep simulated and real nights apart, and download no database just to borrow it."""
-        if self.settings.simulated:
-            return False
-        return dataset.database is None or dataset.name == self.studies[study]["dataset"]
 
     def _trials(
         self, study: str, job: Mapping[str, Any], fallback_reading: str | None, dataset: Dataset

@@ -63,6 +63,7 @@ class Fit(_Spec):
     features: list[str]
     borrowed: list[str]
     trials: list[Trial]
+    first_epochs: int | None
     departure: str
     simulated: bool
 

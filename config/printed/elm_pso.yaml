@@ -1,0 +1,30 @@
+# Tables and figures as the paper prints them.
+# Table 4: the features chosen for six classes.
+selected_features:
+  slp01a: [1, 2, 4, 15, 17]
+  slp01b: [1, 3, 4, 6, 8, 9, 13, 14, 15, 16, 18]
+  slp02a: [2, 3, 6, 7, 8, 11, 14, 15, 16, 18]
+  slp02b: [2, 3, 6, 8, 9, 10, 11, 14]
+  slp03: [1, 7, 9, 10, 12, 14, 15]
+  slp04: [6, 7, 8, 11, 13, 14, 15, 16, 18]
+  slp14: [1, 2, 3, 10, 12, 13, 14, 16, 17, 18]
+  slp16: [1, 2, 4, 8, 9, 10, 11, 12, 14, 15, 17, 18]
+  slp32: [3, 4, 6, 7, 10, 14, 16, 18]
+  slp37: [1, 3, 5, 7, 8, 11, 14, 16]
+  slp41: [2, 3, 5, 6, 8, 10, 13, 14, 17]
+  slp45: [2, 4, 6, 7, 8, 9, 10, 11, 13, 14, 15, 17, 18]
+  slp48: [1, 2, 3, 4, 6, 8, 10, 12, 13, 14, 15, 16]
+  slp59: [2, 3, 4, 8, 12, 13, 17, 18]
+  slp60: [1, 4, 7, 8, 9, 13]
+  slp61: [3, 5, 6, 8, 17, 18]
+  slp66: [2, 4, 7, 11, 12, 13, 14, 16, 18]
+  slp67x: [2, 4, 5, 6, 9, 12, 15]
+sums:
+  - {source: Figure 3, what: "training less test accuracy of the ELM, 6 classes", terms: [74.86, -57.62], printed: 17.24}
+  - {source: Figure 3, what: "training less test accuracy of the ELM, 2 classes", terms: [92.85, -78.12], printed: 14.73}
+  - {source: Figure 5, what: "training less test accuracy of ELM-PSO, 6 classes", terms: [69.09, -62.66], printed: 6.43}
+  - {source: Figure 6, what: "gain of ELM-PSO over the ELM, 6 classes", terms: [62.66, -57.62], printed: 5.04}
+  - {source: Figure 6, what: "gain of ELM-PSO over the ELM, 2 classes", terms: [82.1, -78.12], printed: 3.98}
+  - {source: Pre-processing, what: epochs less those removed, terms: [10274, -120], printed: 10154}
+  - {source: Data collection, what: the six stages' shares, terms: [17.79, 38.28, 4.76, 1.78, 6.89, 30.5], printed: 100}
+  - {source: text on Table 6, what: "the lead of Yücelbaş et al. over ELM-PSO, 3 classes", terms: [77.02, -76.77], printed: 11.9}

@@ -1,0 +1,21 @@
+# Figures as the paper prints them.
+restated:
+  - {source: Section 3, method: grid_selected, classes: 2, claimed: {accuracy: 84.83, weighted_precision: 84.83, weighted_recall: 76.17}}
+sums:
+  - {source: Section 3, what: "gain from the grid, three features", terms: [84.03, -77.73], printed: 6.30}
+  - {source: Section 3, what: "gain in recall from the grid, three features", terms: [84.03, -77.36], printed: 6.67}
+  - {source: Section 3, what: gain from ten features, terms: [85.46, -84.03], printed: 1.43}
+# Figure 5, from the highest information gain.
+ranking: [crest_factor, std, kurtosis, energy, mean, skewness, variance, spectral_flux, entropy, zero_crossings]
+# Not the paper's: the second of the Holter at which third parties report that the PSG starts.
+reported_holter_offsets:
+  ucddb002: 4761
+  ucddb003: 2464
+  ucddb005: 4163
+  ucddb006: 5888
+  ucddb007: 4845
+  ucddb008: 3885
+  ucddb009: 1053
+  ucddb010: 1837
+  ucddb011: 2186
+  ucddb012: 3286

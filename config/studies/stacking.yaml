@@ -1,0 +1,95 @@
+position: 2
+title: Two-layer stacking on one EEG channel
+citation: >-
+  ASSS-TL-HELSM, 2022. International Journal of Computing and Digital Systems 10(1):725-742.
+  Our copy names no authors.
+dataset: isruc
+protocol: Shuffled, stratified 10-fold over the 3,000 epochs of each subgroup.
+choices:
+  - The data are C3-A2, scorer 1, and the first 750 epochs of I-1, 2, 9, 16 and III-1, 2, 5, 6.
+  - The band-pass is 0.5-35 Hz, and the bands are 0.5-4, 4-8, 8-13 and 13-30 Hz. The seventh ratio is delta/alpha. The standard deviation is the root of the variance.
+  - The paper names no validation; we use shuffled 10-fold. `contiguous` tests on each fifth of every night in turn, and `unseen` on each subject of the subgroup.
+  - The selectors keep as many features as Tables IV and V do, which is all 28 but for Fisher's 20 in subgroup III. ReliefF has 10 neighbours.
+  - The base learners have their libraries' defaults. GBDT is scikit-learn's histogram-based one.
+  - The trend is a centred moving average over 180 epochs, one sleep cycle, and the seasonal part is the rest. The median is over 15 CARTs. A logistic regression combines the outputs of two inner folds, split as the outer ones are.
+  - The second readings, for five classes, are a period of 10 epochs (`short_period`) and a stack with no decomposition (`plain_stack`).
+  - Precision, sensitivity and F1 are means over the classes.
+
+features:
+  stacking: {function: features.eeg.eeg_features, needs: [eeg]}
+
+jobs:
+  learners:
+    features: stacking
+    first_epochs: 750
+    split: [classes]
+    trials:
+      - &learner
+        method: [rf_fisher, rf_relieff, gbdt_fisher, gbdt_relieff, xgboost_fisher, xgboost_relieff]
+        classes: &all [2, 3, 4, 5]
+        protocol: [published, unseen]
+        parameters: &settings {folds: 10, trees: 100, keep: {fisher: {III: 20}}, most_training_epochs: 10000}
+        quick: {folds: 2, trees: 5, most_training_epochs: 1500}
+      - {<<: *learner, protocol: contiguous, parameters: {<<: *settings, folds: 5}}
+  stack:
+    features: stacking
+    first_epochs: 750
+    split: [classes]
+    trials:
+      - &stack
+        method: [stack_fisher, stack_relieff]
+        classes: *all
+        protocol: [published, unseen]
+        parameters: &layers {<<: *settings, period: 180, carts: 15, inner_folds: 2}
+        quick: {folds: 2, trees: 5, carts: 3, most_training_epochs: 1500}
+      - {<<: *stack, protocol: contiguous, parameters: {<<: *layers, folds: 5}}
+  second_readings:
+    features: stacking
+    first_epochs: 750
+    split: [reading]
+    trials:
+      - {<<: *stack, reading: short_period, classes: 5, parameters: {<<: *layers, period: 10}}
+      - {<<: *stack, reading: plain_stack, classes: 5, parameters: {<<: *layers, period: 0}}
+  leaderboard:
+    features: stacking
+    trials:
+      - {<<: *learner, method: rf_relieff, classes: 3, protocol: unseen, parameters: {<<: *settings, pooled: true}}
+      - {<<: *stack, method: stack_relieff, classes: 3, protocol: unseen, parameters: {<<: *layers, pooled: true}}
+
+claims:
+  - {source: Table VI, method: rf_fisher, group: I, classes: *all, claimed: [99.22, 98.01, 97.86, 97.46]}
+  - {source: Table VI, method: rf_relieff, group: I, classes: *all, claimed: [99.01, 97.92, 97.79, 97.3]}
+  - {source: Table IX, method: gbdt_fisher, group: I, classes: *all, claimed: [98.32, 97.91, 97.12, 95.2]}
+  - {source: Table IX, method: gbdt_relieff, group: I, classes: *all, claimed: [98.2, 97.79, 96.22, 94.86]}
+  - {source: Table XII, method: xgboost_fisher, group: I, classes: *all, claimed: [98.72, 97.87, 96.86, 92.25]}
+  - {source: Table XII, method: xgboost_relieff, group: I, classes: *all, claimed: [98.31, 97.92, 96.79, 93.2]}
+  - {source: Table XV, method: rf_fisher, group: III, classes: *all, claimed: [99.52, 98.87, 97.36, 98.13]}
+  - {source: Table XV, method: rf_relieff, group: III, classes: *all, claimed: [99.11, 98.92, 96.79, 97.2]}
+  - {source: Table XVIII, method: gbdt_fisher, group: III, classes: *all, claimed: [98.72, 98.07, 97.56, 94.0]}
+  - {source: Table XVIII, method: gbdt_relieff, group: III, classes: *all, claimed: [98.21, 97.92, 96.69, 95.56]}
+  - {source: Table XXI, method: xgboost_fisher, group: III, classes: *all, claimed: [98.82, 97.07, 95.56, 93.5]}
+  - {source: Table XXI, method: xgboost_relieff, group: III, classes: *all, claimed: [98.27, 98.02, 96.89, 94.03]}
+  - {source: Table XXIV, method: stack_fisher, group: I, classes: *all, claimed: [99.07, 98.02, 97.98, 97.93]}
+  - {source: Table XXIV, method: stack_relieff, group: I, classes: *all, claimed: [98.12, 97.42, 96.68, 97.0]}
+  - {source: Table XXVIII, method: stack_fisher, group: III, classes: *all, claimed: [99.67, 99.02, 98.98, 98.16]}
+  - {source: Table XXVIII, method: stack_relieff, group: III, classes: *all, claimed: [99.42, 99.22, 98.99, 98.78], headline: 5}
+  - {source: Table XXVII, method: stack_fisher, group: I, classes: 5, claimed: {accuracy: 97.93, macro_precision: 98.34, macro_recall: 97.71, macro_f1: 98.03}}
+  - {source: Table XXVII, method: stack_relieff, group: I, classes: 5, claimed: {accuracy: 97.0, macro_precision: 96.66, macro_recall: 96.74, macro_f1: 96.68}}
+  - {source: Table XXXI, method: stack_fisher, group: III, classes: 5, claimed: {accuracy: 98.16, macro_precision: 97.89, macro_recall: 97.94, macro_f1: 97.91}}
+  - {source: Table XXXI, method: stack_relieff, group: III, classes: 5, claimed: {accuracy: 98.78, macro_precision: 96.97, macro_recall: 97.48, macro_f1: 97.22}}
+  - {source: Table XXXII, method: rf_fisher, group: I, classes: 5, claimed: 97.16}
+  - {source: Table XXXII, method: rf_relieff, group: I, classes: 5, claimed: 97.3}
+  - {source: Table XXXII, method: gbdt_fisher, group: I, classes: 5, claimed: 95.2}
+  - {source: Table XXXII, method: gbdt_relieff, group: I, classes: 5, claimed: 94.8}
+  - {source: Table XXXII, method: xgboost_fisher, group: I, classes: 5, claimed: 92.25}
+  - {source: Table XXXII, method: xgboost_relieff, group: I, classes: 5, claimed: 93.2}
+  - {source: Table XXXII, method: stack_fisher, group: I, classes: 5, claimed: 97.93}
+  - {source: Table XXXII, method: stack_relieff, group: I, classes: 5, claimed: 97.0}
+  - {source: Table XXXII, method: rf_fisher, group: III, classes: 5, claimed: 98.13}
+  - {source: Table XXXII, method: rf_relieff, group: III, classes: 5, claimed: 97.2}
+  - {source: Table XXXII, method: gbdt_fisher, group: III, classes: 5, claimed: 94.0}
+  - {source: Table XXXII, method: gbdt_relieff, group: III, classes: 5, claimed: 95.56}
+  - {source: Table XXXII, method: xgboost_fisher, group: III, classes: 5, claimed: 93.5}
+  - {source: Table XXXII, method: xgboost_relieff, group: III, classes: 5, claimed: 94.03}
+  - {source: Table XXXII, method: stack_fisher, group: III, classes: 5, claimed: 98.16}
+  - {source: Table XXXII, method: stack_relieff, group: III, classes: 5, claimed: 98.78}

@@ -1,0 +1,66 @@
+"""Ugi et al. 2022: wake or sleep from the ECG's waveform, by an SVM with and without a grid.
+
+A method is `svm` or `grid`, then its features: `three` statistics, all `ten`, or the `selected`.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sleeprepro.evaluation import splits
+from sleeprepro.evaluation.epochs import Epochs, Fold, Outcome
+from sleeprepro.models.memo import fit_once
+from sleeprepro.models.selectors import InformationGainSelector
+from sleeprepro.models.svm_grid import GridSVC
+from sleeprepro.seeds import derive_seed
+from sleeprepro.trial import Trial
+
+STATISTICS = ("mean", "std", "variance")
+N_SELECTED = 3
+
+
+def run(trial: Trial, epochs: Epochs) -> Iterator[Outcome]:
+    for fold in _folds(trial, epochs):
+        yield _fit(trial, epochs, fold)
+
+
+def _folds(trial: Trial, epochs: Epochs) -> Iterator[Fold]:
+    subject, settings = epochs.column("subject"), trial.parameters
+    if trial.protocol == "published" and settings.get("per_subject"):
+        return splits.within_each(subject, lambda rows: splits.shuffled_holdout(rows, 0.2, trial.seed))
+    if trial.protocol == "published":
+        return splits.leave_one_subject_out(subject, splits.every_row(epochs))
+    return splits.unseen_subjects(epochs, trial.subject_folds)
+
+
+def _fit(trial: Trial, epochs: Epochs, fold: Fold) -> Outcome:
+    settings, (tuning, scenario) = trial.parameters, trial.method.split("_")
+    names, y = epochs.features.columns, epochs.y
+    details: dict[str, Any] = {}
+    columns = names.isin(STATISTICS) if scenario == "three" else np.ones(len(names), dtype=bool)
+    if scenario == "selected":
+        # The paper ranks its features once, over all ten subjects.
+        ranked_on = splits.every_row(epochs) if trial.protocol == "published" else fold.train
+        selector = InformationGainSelector(N_SELECTED).fit(epochs.X[ranked_on], y[ranked_on])
+        columns = selector.get_support()
+        details["information_gain"] = dict(zip(names, selector.scores_.tolist(), strict=True))
+
+    # Seeded by who is tested, so that two protocols with the same fold share its fit.
+    seed = derive_seed(trial.seed, fold.test[0])
+    train = splits.at_most(fold.train, settings["most_training_epochs"], seed)
+    tuned_on = splits.at_most(train, settings["tuning_epochs"], seed)
+    cv = splits.as_positions(train, splits.inner_folds(epochs, tuned_on, settings["inner_folds"]))
+    X = epochs.X[:, columns]
+    machine = GridSVC(settings["grid"] if tuning == "grid" else None, settings["iterations_per_row"])
+    model = fit_once(machine, X[train], y[train], cv=cv)
+    return epochs.outcome(
+        fold,
+        model.predict(X[fold.test]),
+        (columns, model),
+        train_accuracy=100 * model.score(X[train], y[train]),
+        winner=model.best_params_,
+        fits=model.n_fits_,
+        fits_stopped_at_bound=model.n_bounded_,
+        **details,
+    )
