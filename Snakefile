@@ -2,7 +2,7 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-min_version("9.0")
+min_version("9.27")
 
 
 configfile: Path(workflow.basedir, "config", "config.yaml")
@@ -12,9 +12,30 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/download.smk"
 include: "workflow/rules/features.smk"
 include: "workflow/rules/studies.smk"
+include: "workflow/rules/report.smk"
+
+
+report: "workflow/report/workflow.rst"
 
 
 rule all:
-    input:
-        in_results(fit.predictions for fit in PLAN.fits["elm_pso"]),
     default_target: True
+    input:
+        rules.record_provenance.output,
+
+
+# Every target ends in the report; which studies run for it is read from the command line.
+for target in (*PLAN.studies, LEADERBOARD):
+
+    rule:
+        name:
+            target
+        input:
+            rules.record_provenance.output,
+
+
+rule misspelt_target:
+    input:
+        refuse_target,
+    output:
+        r"{name,[\w-]+}",

@@ -5,6 +5,7 @@ citation: >-
   tree based on sleep quality features. Electronics 9(3):512, doi:10.3390/electronics9030512.
 dataset: capslpdb
 protocol: Stages by shuffled 5-fold within each diagnosis; then the diagnosis, leaving one subject out.
+featured: {method: [svm_tree, bagged_trees], classes: 4}
 choices:
   - All scored epochs are used. The paper has 14,500 of 52,484, and does not say which.
   - The band-stop is a 50 Hz notch and the moving average lasts 20 ms. Amplitude is measured from the epoch's median, with the night turned so that its R peaks point up. Peaks are at least 0.25 s apart.

@@ -8,6 +8,7 @@ pooled: false
 protocol: >-
   One model per record; the first 70 % of each class trains; of many models, the one that scores
   best on the test set is reported.
+featured: {method: elm_pso, classes: 2}
 choices:
   - The primary features are those that the authors computed; Table 2's definitions are the reading `table_2`.
   - Features are scaled to [-1, 1] over all epochs before the split under the published protocol, and over training rows under the others.

@@ -6,6 +6,7 @@ citation: >-
 dataset: ucddb
 pooled: false
 protocol: Leave one subject out, over ten subjects; scores are means over them.
+featured: {method: grid_ten, classes: 2}
 choices:
   - The subjects are the first ten, and the signal is Holter channel 1, resampled to 100 Hz.
   - The Holter starts 18 to 132 minutes before the scoring, and the paper mentions no alignment. The primary reading takes it from its first sample; `aligned` moves it by heart-rate cross-correlation, and `psg_ecg` uses the ECG that was recorded with the scoring.

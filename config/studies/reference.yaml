@@ -3,6 +3,7 @@ title: Reference stager from beat times
 citation: Our own method; it has no paper.
 dataset: slpdb
 protocol: Unseen subjects only.
+featured: {method: reference, classes: 3}
 choices:
   - Six networks, each fitted without a sixth of the training subjects, vote. Their answers for those subjects choose the smoothing and the calibration.
   - The protocol `unseen` trains on the dataset under test, `unseen_pooled` on the study's other datasets too, and `transfer` on the others alone.

@@ -5,6 +5,7 @@ citation: >-
   cardio-respiratory and body movement variables. IEEE CASE, doi:10.1109/CASE49439.2021.9551493.
 dataset: ucddb
 protocol: A shuffled 80/20 split of all subjects' epochs; the memory models are given the true previous stage.
+featured: {method: [nn_memory, svm], classes: 3}
 choices:
   - The text feeds back the previous predicted stage, and equation 2 the true one. The primary reading is equation 2; `own_prediction` walks through each night on its own answers. On unseen subjects only own answers are ever fed back.
   - Breathing comes from the rib-cage belt, and a rate is held through pauses of up to two minutes.

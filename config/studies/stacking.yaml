@@ -5,6 +5,7 @@ citation: >-
   Our copy names no authors.
 dataset: isruc
 protocol: Shuffled, stratified 10-fold over the 3,000 epochs of each subgroup.
+featured: {method: stack_relieff, classes: 5}
 choices:
   - The data are C3-A2, scorer 1, and the first 750 epochs of I-1, 2, 9, 16 and III-1, 2, 5, 6.
   - The band-pass is 0.5-35 Hz, and the bands are 0.5-4, 4-8, 8-13 and 13-30 Hz. The seventh ratio is delta/alpha. The standard deviation is the root of the variance.

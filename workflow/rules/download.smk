@@ -1,14 +1,55 @@
-rule download:
-    output:
-        DATA / "slpdb/1.0.0/{file}",
+# PhysioNet times out past about eight connections. `--resources connections=N` changes the cap.
+if "connections" not in workflow.global_resources:
+    workflow.register_resource("connections", 4)
+
+SIMULATED_MIRROR = DATA / "mirror"
+SIMULATED = {d.database.folder: d for d in PLAN.datasets.values() if d.simulated}
+
+
+rule download_annotations:
     input:
-        lambda w: [] if w.file == MANIFEST else DATA / "slpdb/1.0.0" / MANIFEST,
+        download_inputs,
+    output:
+        DATA / "{file}",
     log:
         RESULTS / "logs/download/{file}.log",
+    wildcard_constraints:
+        file=any_of(file for file in TARGETS.downloads if not signal_megabytes(file)),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        connections=1,
     params:
-        dataset="slpdb",
-        data=str(DATA),
-        mirror=SETTINGS.mirror,
-        simulated=False,
+        dataset=lambda wildcards: TARGETS.downloads[wildcards.file][0],
+        mirror=lambda _: str(SIMULATED_MIRROR) if SETTINGS.simulated else SETTINGS.mirror,
+        simulated=SETTINGS.simulated,
     script:
         "../scripts/download.py"
+
+
+use rule download_annotations as download_signals with:
+    output:
+        (str if SETTINGS.keep_raw else temp)(str(DATA / "{file}")),
+    wildcard_constraints:
+        file=any_of(file for file in TARGETS.downloads if signal_megabytes(file)),
+
+
+rule simulate_database:
+    output:
+        SIMULATED_MIRROR / "{folder}" / MANIFEST,
+    log:
+        RESULTS / "logs/simulate/{folder}.log",
+    wildcard_constraints:
+        folder=any_of(SIMULATED),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        dataset=lambda wildcards: SIMULATED[wildcards.folder].name,
+        records=lambda wildcards: [entry.record for entry in SIMULATED[wildcards.folder].entries],
+        epochs=SETTINGS.simulated_epochs,
+        seed=SETTINGS.seed,
+        code=lambda _: fingerprint("simulation.databases"),
+    script:
+        "../scripts/simulate_database.py"

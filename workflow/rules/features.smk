@@ -1,16 +1,48 @@
+BY_RECORD = {
+    job.outputs[0].removeprefix("features/").removesuffix(".parquet"): job
+    for job in PLAN.extractions
+    if job.reads_signals
+}
+
+
+rule extract_features:
+    input:
+        lambda wildcards: raw_inputs(BY_RECORD[wildcards.night]),
+    output:
+        RESULTS / "features/{night}.parquet",
+    log:
+        RESULTS / "logs/features/{night}.log",
+    benchmark:
+        RESULTS / "benchmarks/features/{night}.tsv"
+    wildcard_constraints:
+        night=any_of(BY_RECORD),
+    # Ahead of further downloads, so that `keep_raw: false` frees the disk as it goes.
+    priority: 1
+    conda:
+        ENVIRONMENT
+    params:
+        spec=lambda wildcards: BY_RECORD[wildcards.night].to_json(),
+        code=lambda wildcards: fingerprint(*BY_RECORD[wildcards.night].modules),
+    script:
+        "../scripts/extract_features.py"
+
+
 # Annotation files take less time to read than Python takes to start, so a dataset's share a job.
-for batch in PLAN.extractions:
+for batch in (job for job in PLAN.extractions if not job.reads_signals):
 
     rule:
         name:
-            f"extract_{batch.feature_set}_{batch.dataset}".replace("-", "_")
+            f"extract_{batch.feature_set}_from_{batch.dataset}"
         input:
-            batch.inputs,
+            lambda _, batch=batch: raw_inputs(batch),
         output:
             in_results(batch.outputs),
         log:
             RESULTS / f"logs/features/{batch.feature_set}/{batch.dataset}.log",
+        conda:
+            ENVIRONMENT
         params:
-            spec=lambda w, b=batch: b.to_json(),
+            spec=lambda _, batch=batch: batch.to_json(),
+            code=lambda _, batch=batch: fingerprint(*batch.modules),
         script:
             "../scripts/extract_features.py"

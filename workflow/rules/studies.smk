@@ -1,16 +1,10 @@
-FITS = {
-    (fit.study, fit.dataset, fit.name): fit
-    for fits in (*PLAN.fits.values(), PLAN.leaderboard)
-    for fit in fits
-}
-
 for study in PLAN.studies:
 
     rule:
         name:
             f"fit_{study}"
         input:
-            lambda w: in_results(FITS[w.study, w.dataset, w.job].features + FITS[w.study, w.dataset, w.job].borrowed),
+            fit_inputs,
         output:
             predictions=RESULTS / "predictions/{study}/{dataset}/{job}.parquet",
             details=RESULTS / "details/{study}/{dataset}/{job}.json",
@@ -23,7 +17,23 @@ for study in PLAN.studies:
         conda:
             ENVIRONMENT
         params:
-            spec=lambda w: FITS[w.study, w.dataset, w.job].to_json(),
-            code=lambda w: fingerprint(*FITS[w.study, w.dataset, w.job].modules),
+            spec=lambda wildcards: fit_of(wildcards).to_json(),
+            code=lambda wildcards: fingerprint(*fit_of(wildcards).modules),
         script:
             "../scripts/fit_study.py"
+
+
+rule train_stager:
+    input:
+        lambda wildcards: in_results(stager_training(wildcards).inputs),
+    output:
+        RESULTS / "models/stager.json",
+    log:
+        RESULTS / "logs/train_stager.log",
+    conda:
+        ENVIRONMENT
+    params:
+        spec=lambda _: PLAN.stager_training.to_json(),
+        code=lambda _: fingerprint("jobs.train_stager"),
+    script:
+        "../scripts/train_stager.py"

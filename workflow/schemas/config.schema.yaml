@@ -48,7 +48,8 @@ properties:
     description: true or false. With false, a downloaded EDF is removed once its features exist.
     type: boolean
   simulated_epochs:
-    description: Above 0, simulated nights of this many epochs stand in for the databases.
+    description: 0, or from 40 the epochs of simulated nights that stand in for the databases.
     type: integer
     minimum: 0
     maximum: 2400
+    not: {minimum: 1, maximum: 39}

@@ -10,6 +10,14 @@ properties:
   dataset: {type: string, description: The database that the paper used.}
   protocol: {type: string, description: The published protocol in one sentence.}
   pooled: {type: boolean, description: "false if the paper averages scores over records; true by default."}
+  featured:
+    description: The method and class set whose confusions, subjects and one night are drawn.
+    type: object
+    additionalProperties: false
+    required: [method, classes]
+    properties:
+      method: {$ref: "#/$defs/names"}
+      classes: {enum: [2, 3, 4, 5, 6], description: The class set.}
   choices:
     description: What we chose where the paper is silent, and where we depart from it.
     type: array

@@ -4,6 +4,5 @@ from sleeprepro.jobs.download import download
 from sleeprepro.jobs.job import running
 
 with running(snakemake):
-    params = snakemake.params
-    name = snakemake.wildcards.file
-    download(params.dataset, name, Path(params.data), params.mirror, params.simulated)
+    params, target = snakemake.params, Path(snakemake.output[0])
+    download(params.dataset, snakemake.wildcards.file, target, params.mirror, params.simulated)

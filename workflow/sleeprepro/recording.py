@@ -85,7 +85,7 @@ class Beats:
 class Recording:
     """A night whose time zero is the start of its first epoch.
 
-    `flags` must be shown beside every number that the night touches; `notes` are harmless faults.
+    `flags` say that it is not the whole original night; `notes` are harmless faults of its files.
     """
 
     record: str

@@ -14,7 +14,10 @@ TOLERANCE_SECONDS = 120
 
 
 def with_signals(
-    entry: Entry, hypnogram: Hypnogram, kinds: Collection[str], named: Mapping[str, str] | None = None
+    entry: Entry,
+    hypnogram: Hypnogram,
+    kinds: Collection[str],
+    named: Mapping[str, str] | None = None,
 ) -> Recording:
     """Read signals from the record's one signal file, so that they start with the first epoch."""
     if not kinds:
@@ -28,12 +31,7 @@ def with_signals(
 def onset_in(file: SignalFile, hypnogram: Hypnogram, hypnogram_path: Path) -> float:
     """Give the second of the file at which the first epoch starts."""
     onset = hypnogram.onset
-    if hypnogram.clock is not None:
-        if file.clock is None:
-            raise InputError(
-                f"{hypnogram_path} gives times of day, and {file.path} has no start time that can "
-                "be read. Correct the file's header."
-            )
+    if hypnogram.clock is not None and file.clock is not None:
         onset = wrapped(hypnogram.clock - file.clock)
     return checked_onset(hypnogram, hypnogram_path, onset, file.seconds, file.path)
 
@@ -42,6 +40,11 @@ def checked_onset(
     hypnogram: Hypnogram, hypnogram_path: Path, onset: float | None, seconds: float, path: Path
 ) -> float:
     """Check that the scoring lies within the signal. With no onset, it must also fill it."""
+    if onset is None and hypnogram.clock is not None:
+        raise InputError(
+            f"{hypnogram_path} gives times of day, and {path} has no start time to set them "
+            "against. Use an EDF whose header has one, or a hypnogram with onsets in seconds."
+        )
     scored = [i for i, stage in enumerate(hypnogram.stages) if stage != Stage.UNSCORED] or [0]
     first, last = ((onset or 0) + EPOCH_SECONDS * i for i in (scored[0], scored[-1] + 1))
     unfilled = seconds - hypnogram.seconds if onset is None else 0

@@ -65,11 +65,6 @@ def load(entry: Entry, signals: Collection[str]) -> Recording:
     if "beats" not in signals:
         return recording
     beats = read_beat_list(entry.path("beats"))
-    if hypnogram.clock is not None:
-        raise InputError(
-            f"{hypnogram_path} gives times of day, and {entry.path('beats')} has no start time to "
-            "set them against. Give the EDF as `signals` instead, or a hypnogram with onsets."
-        )
     onset = checked_onset(
         hypnogram, hypnogram_path, hypnogram.onset, beats.times[-1], entry.path("beats")
     )
@@ -94,7 +89,9 @@ def _entry(row: dict[str, str], folder: Path, place: str) -> Entry:
                     f"{place}: there is no file {paths[column]}. "
                     f"Correct `{column}`; paths are relative to the sheet."
                 )
-    sources: dict[str, tuple[Path, ...]] = {name: (paths[name],) for name in ("hypnogram", "beats") if name in paths}
+    sources: dict[str, tuple[Path, ...]] = {
+        name: (paths[name],) for name in ("hypnogram", "beats") if name in paths
+    }
     options = {name: row[name] for name in ("codes", *KINDS) if name in row}
     lacks: dict[str, str] = {}
     if "signals" in paths:

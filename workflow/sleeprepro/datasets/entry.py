@@ -54,6 +54,10 @@ class Entry:
         names = tuple(dict.fromkeys("ecg" if detect and n == "beats" else n for n in needs))
         return names if all(name in self.sources for name in names) else None
 
+    def reads_signals(self, needs: Collection[str]) -> bool:
+        """Say whether these needs take a signal file, where beats and stages are small."""
+        return bool(set(self.resolve(needs) or ()) - {"beats"})
+
     def files(self, signals: Collection[str]) -> list[Path]:
         return list(
             dict.fromkeys(p for name in ("hypnogram", *signals) for p in self.sources[name])

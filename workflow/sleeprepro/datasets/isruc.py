@@ -75,6 +75,10 @@ def _official_files(data: Path) -> dict[tuple[str, str], Path]:
     for path in sorted(data.rglob("*.[rRtT][eExX][cCtT]")):
         size = path.stat().st_size if path.is_file() else 0
         for (record, role), (known_size, digest) in FILES.items():
-            if size == known_size and role != "nemar" and (role == "eeg" or sha256_of(path) == digest):
+            if (
+                size == known_size
+                and role != "nemar"
+                and (role == "eeg" or sha256_of(path) == digest)
+            ):
                 found[record, role] = path
     return found

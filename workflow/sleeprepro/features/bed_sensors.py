@@ -32,7 +32,7 @@ def all_features(recording: Recording) -> pd.DataFrame:
     moves = [(turns if name == "position" else bursts)(signals[name], n_epochs) for name in used]
     table = pd.concat([cardiac_features(recording), breathing], axis=1)
     table["move"] = np.any(moves, axis=0).astype(float)
-    table.attrs["flags"] = [] if legs else ["movement from chin EMG or body position, not legs"]
+    table.attrs["remarks"] = [] if legs else ["movement from chin EMG or body position, not legs"]
     return table
 
 

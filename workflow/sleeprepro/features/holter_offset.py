@@ -34,8 +34,8 @@ def aligned_holter_features(recording: Recording) -> pd.DataFrame:
     holter = recording.signals["holter"]
     offset = estimate_offset(detect_beats(recording.signals["ecg"]), detect_beats(holter))
     table = shape_features(holter.starting_at(offset.seconds), recording.n_epochs)
-    table.attrs["measured"] = asdict(offset) | {"confident": offset.confident}
-    table.attrs["flags"] = [] if offset.confident else ["Holter offset is uncertain"]
+    table.attrs = asdict(offset) | {"confident": offset.confident}
+    table.attrs["remarks"] = [] if offset.confident else ["Holter offset is uncertain"]
     return table
 
 

@@ -28,7 +28,10 @@ def from_intervals(rr: Floats, epoch: Integers, n_epochs: int) -> pd.DataFrame:
     for epochs, intervals in epochs_by_count(rr, epoch, long_enough, FEWEST_INTERVALS):
         for rows, series in resample_rows(intervals, SPLINE_HZ):
             power[epochs[rows]] = hann_periodogram(series)
-    lf, hf = (power[:, (frequency > low) & (frequency <= high)].sum(axis=1) for low, high in (LF_HZ, HF_HZ))
+    lf, hf = (
+        power[:, (frequency > low) & (frequency <= high)].sum(axis=1)
+        for low, high in (LF_HZ, HF_HZ)
+    )
     with np.errstate(invalid="ignore"):
         table = pd.DataFrame({"lf_norm": lf / (lf + hf), "hf_norm": hf / (lf + hf)})
     return table.assign(dropped=np.where(np.isnan(lf), "too few R peaks", ""))
@@ -38,4 +41,6 @@ def hann_periodogram(series: Floats) -> Floats:
     """Welch's estimate, in s²/Hz, with one Hann window over the epoch; shorter ones miss LF."""
     window = np.hanning(series.shape[1] + 1)[:-1]
     tapered = (series - series.mean(axis=1, keepdims=True)) * window
-    return np.asarray(2 * np.abs(np.fft.rfft(tapered, FFT_POINTS)) ** 2 / (SPLINE_HZ * window @ window))
+    return np.asarray(
+        2 * np.abs(np.fft.rfft(tapered, FFT_POINTS)) ** 2 / (SPLINE_HZ * window @ window)
+    )

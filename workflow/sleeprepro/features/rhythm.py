@@ -68,7 +68,11 @@ def beat_to_beat(start: Floats, rr: Floats, normal: Flags, n_epochs: int) -> Mea
 def level(series: Floats) -> Measures:
     """Set an epoch's intervals against the surrounding minutes', which removes slow drift."""
     epochs = _by_epoch(series)
-    own = {"mean": epochs.mean(axis=1), "shortest": epochs.min(axis=1), "longest": epochs.max(axis=1)}
+    own = {
+        "mean": epochs.mean(axis=1),
+        "shortest": epochs.min(axis=1),
+        "longest": epochs.max(axis=1),
+    }
     halves = epochs.reshape(len(epochs), 2, -1).mean(axis=2)
     measures = own | {"slope": halves[:, 1] - halves[:, 0]}
     for width in (21, 121):
@@ -101,7 +105,9 @@ def amplitudes(series: Floats) -> Measures:
         "medium": _smooth(series, 2) - _smooth(series, 8),
         "slow": _smooth(series, 6) - _smooth(series, 30),
     }
-    return {f"{name}_swing": _log(np.sqrt(_by_epoch(w * w).mean(axis=1))) for name, w in waves.items()}
+    return {
+        f"{name}_swing": _log(np.sqrt(_by_epoch(w * w).mean(axis=1))) for name, w in waves.items()
+    }
 
 
 def breathing(series: Floats) -> Measures:
@@ -195,7 +201,9 @@ def _smooth(series: Floats, seconds: float) -> Floats:
 
 
 def _running(values: Floats, width: int, quantile: float) -> Floats:
-    return np.asarray(pd.Series(values).rolling(width, center=True, min_periods=1).quantile(quantile))
+    return np.asarray(
+        pd.Series(values).rolling(width, center=True, min_periods=1).quantile(quantile)
+    )
 
 
 def _over_past(values: Floats) -> Floats:

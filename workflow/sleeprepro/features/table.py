@@ -13,7 +13,7 @@ from sleeprepro.stages import Stage
 FeatureFunction = Callable[..., pd.DataFrame]
 """Takes a `Recording`; gives a row per epoch, with any reason to drop it in a column `dropped`.
 
-The table's `attrs` may hold `flags` to show beside results, and `measured` facts about the night.
+The table's `attrs` may hold facts about the night; its `remarks` are shown beside results.
 """
 
 
@@ -52,9 +52,9 @@ def tabulate(recording: Recording, features: pd.DataFrame) -> FeatureTable:
     rows = pd.concat([pd.DataFrame(keys | {"stage": stage}), values], axis=1)[reason == ""]
     facts = {
         "group": recording.group,
-        "flags": [*recording.flags, *features.attrs.get("flags", ())],
+        "flags": list(recording.flags),
         "notes": list(recording.notes),
-        "measured": features.attrs.get("measured", {}),
+        "measured": features.attrs,
         "dropped": [[int(i), str(stage[i]), str(reason[i])] for i in epochs[reason != ""]],
     }
     return FeatureTable(rows, facts)

@@ -7,7 +7,7 @@ import numpy as np
 from sleeprepro.errors import InputError
 from sleeprepro.io.limits import require_duration
 from sleeprepro.io.text import number, read_lines, single_values
-from sleeprepro.recording import Beats
+from sleeprepro.recording import Beats, Floats
 
 TICKS_PER_SECOND = 10**6
 MEDIAN_RR_SECONDS = (0.25, 2.5)
@@ -25,9 +25,15 @@ def read_beat_list(path: Path) -> Beats:
             f"{path}, line {line}: {text[:40]!r} is not a number. "
             "Give one beat time a line, in seconds from the start."
         )
-    if len(values) < FEWEST_BEATS:
-        raise InputError(f"{path} is too short: it holds {len(values)} beats. Give a whole night.")
-    times = np.array(values, dtype=float)
+    return checked_beats(np.array(values, dtype=float), path)
+
+
+def checked_beats(times: Floats, path: Path) -> Beats:
+    """Check that numbers can be beat times in seconds; `path` names them in errors."""
+    if times.ndim != 1 or not np.isfinite(times).all():
+        raise InputError(f"{path} must be one row of finite numbers. Remove what is not.")
+    if len(times) < FEWEST_BEATS:
+        raise InputError(f"{path} is too short: it holds {len(times)} beats. Give a whole night.")
     steps = np.diff(times)
     if np.mean(steps <= 0) > 0.2:
         raise InputError(
@@ -35,8 +41,11 @@ def read_beat_list(path: Path) -> Beats:
             "Give their running sum, in seconds."
         )
     if (steps < 0).any() or times[0] < 0:
-        line, text = lines[0 if times[0] < 0 else int(np.argmax(steps < 0)) + 1]
-        raise InputError(f"{path}, line {line}: time runs backwards at {text}. Sort the beats.")
+        beat = 0 if times[0] < 0 else int(np.argmax(steps < 0)) + 1
+        raise InputError(
+            f"{path}: time runs backwards at beat {beat + 1}, to {times[beat]:.3f} s. "
+            "Sort the beats, and count from the start of the recording."
+        )
     if not MEDIAN_RR_SECONDS[0] <= (typical := np.median(steps)) <= MEDIAN_RR_SECONDS[1]:
         unit = "milliseconds or sample numbers" if typical > 1 else "minutes or hours"
         raise InputError(

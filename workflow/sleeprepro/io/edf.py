@@ -101,7 +101,9 @@ def read_channel(header: EdfHeader, index: int) -> Signal:
     for first in range(0, n_samples, step):
         last = min(first + step, n_samples)
         with _opened(path) as edf:
-            digital = edf.signals[index].get_digital_slice(first / channel.rate, last / channel.rate)
+            digital = edf.signals[index].get_digital_slice(
+                first / channel.rate, last / channel.rate
+            )
             samples[first:last] = (digital * gain + offset) * scale
     return Signal(samples, channel.rate, channel.label)
 
@@ -129,7 +131,9 @@ def time_of_day(text: str) -> float | None:
 def _calibration(signal: edfio.EdfSignal, path: Path) -> tuple[float, float]:
     """Give gain and offset. On a bad range edfio would hand out uncalibrated values."""
     try:
-        gain = (signal.physical_max - signal.physical_min) / (signal.digital_max - signal.digital_min)
+        gain = (signal.physical_max - signal.physical_min) / (
+            signal.digital_max - signal.digital_min
+        )
     except (ValueError, ZeroDivisionError):
         gain = 0
     if gain == 0 or not np.isfinite(gain):

@@ -36,7 +36,7 @@ def read_hypnogram(path: Path, codes: str = "") -> Hypnogram:
         marks = edf.read_annotations(path)
         events = [_Event(f"at {mark[0]:g} s", *mark) for mark in marks]
         return _on_grid(path, _stage_events(events), decode)
-    if _is_wfdb_annotation(path):
+    if is_wfdb_annotation(path):
         return read_stage_annotations(path)
     lines = read_lines(path, "a hypnogram")
     if table := find_table(path, lines, lambda names: {"time", "event"} <= set(names)):
@@ -138,9 +138,13 @@ def _on_grid(path: Path, events: Sequence[_Event], decode: Decode) -> Hypnogram:
         duration = event.duration or EPOCH_SECONDS
         require_duration(path, since + duration)
         if _off_grid(since) or (_off_grid(duration) and event is not events[-1]):
-            raise InputError(f"{path}, {event.place}: the stage is off the grid. Score 30 s epochs.")
+            raise InputError(
+                f"{path}, {event.place}: the stage is off the grid. Score 30 s epochs."
+            )
         first = round(since / EPOCH_SECONDS)
-        for epoch in range(first, first + int((duration + GRID_TOLERANCE_SECONDS) // EPOCH_SECONDS)):
+        for epoch in range(
+            first, first + int((duration + GRID_TOLERANCE_SECONDS) // EPOCH_SECONDS)
+        ):
             if stages.setdefault(epoch, stage) != stage:
                 raise InputError(f"{path}, {event.place}: a second stage for one epoch. Keep one.")
     filled = [stages.get(epoch, Stage.UNSCORED) for epoch in range(max(stages, default=-1) + 1)]
@@ -166,7 +170,7 @@ def _is_stage_or_digit(text: str) -> bool:
     return stage_of_label(text) is not None or number(text) is not None
 
 
-def _is_wfdb_annotation(path: Path) -> bool:
+def is_wfdb_annotation(path: Path) -> bool:
     """WFDB annotations end in two NULs, and mark each note with the byte 0xFC."""
     if not path.is_file() or path.stat().st_size < 4:
         return False

@@ -22,10 +22,12 @@ def write_parquet(path: Path, table: pd.DataFrame, facts: Mapping[str, Any] | No
         pq.write_table(arrow.replace_schema_metadata({_FOOTER_KEY: footer}), draft)
 
 
-def read_parquet(path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
+def read_parquet(
+    path: Path, columns: list[str] | None = None
+) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Read a table and the facts in its footer."""
     try:
-        arrow = pq.ParquetFile(path).read(use_threads=False)
+        arrow = pq.ParquetFile(path).read(columns, use_threads=False)
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path} cannot be read ({error}). Delete it and rerun.") from error
     footer = json.loads((arrow.schema.metadata or {}).get(_FOOTER_KEY, "{}"))

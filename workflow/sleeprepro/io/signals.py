@@ -77,4 +77,6 @@ def open_signals(path: Path, named: Mapping[str, str] | None = None) -> SignalFi
         return SignalFile(path, labels, seconds, None, (), read, named or {})
     header = edf.read_header(path)
     read = partial(edf.read_channel, header)
-    return SignalFile(path, header.labels, header.seconds, header.clock, header.notes, read, named or {})
+    return SignalFile(
+        path, header.labels, header.seconds, header.clock, header.notes, read, named or {}
+    )

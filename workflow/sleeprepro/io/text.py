@@ -90,7 +90,9 @@ def column_name(cell: str) -> str:
 
 def number(text: str) -> float | None:
     """Read a number with a decimal point or comma, and thousands marks beside either."""
-    if re.fullmatch(r"\d{1,3}(,\d{3})+\.\d+|\d{1,3}(\.\d{3})+,\d+|\d{1,3}([ '’]\d{3})+([.,]\d+)?", text):
+    if re.fullmatch(
+        r"\d{1,3}(,\d{3})+\.\d+|\d{1,3}(\.\d{3})+,\d+|\d{1,3}([ '’]\d{3})+([.,]\d+)?", text
+    ):
         text = re.sub(r"[ '’]|[.,](?=.*[.,])", "", text)
     if re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?", text) and len(text) < 40:
         return float(text.replace(",", "."))

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -78,11 +79,15 @@ def read_settings(config: Mapping[str, Any]) -> Settings:
         raise InputError(f"The cohort `{taken.pop()}` has the name of a database. Rename it.")
     values["cohorts"] = {name: Path(p).expanduser() for name, p in values["cohorts"].items()}
     values |= {key: Path(values[key]).expanduser() for key in ("results", "data")}
+    if values["simulated_epochs"]:
+        # A folder of their own, so that simulated files can never replace real downloads.
+        values |= {"data": values["data"] / "simulated", "mirror": None}
     settings = Settings(**values)
     _check_folders(settings)
     return settings
 
 
+@cache
 def read_study(name: str) -> dict[str, Any]:
     path = ROOT / "config" / "studies" / f"{name}.yaml"
     study = read_yaml(path)
@@ -90,6 +95,7 @@ def read_study(name: str) -> dict[str, Any]:
     return study
 
 
+@cache
 def read_yaml(path: Path) -> dict[str, Any]:
     try:
         return dict(yaml.load(path.read_bytes(), _LOADER))

@@ -10,16 +10,17 @@ from sleeprepro.io.download import copy_checked, fetch, is_url
 from sleeprepro.io.files import write_text
 
 
-def download(dataset: str, name: str, data: Path, mirror: str | None, simulated: bool) -> None:
-    """Fetch `name` from the mirror if there is one, else from the database's hosts."""
+def download(dataset: str, remote: str, target: Path, mirror: str | None, simulated: bool) -> None:
+    """Fetch `NAME/VERSION/FILE` from the mirror if there is one, else from the database's hosts."""
     database: Database = importlib.import_module(f"sleeprepro.datasets.{dataset}").DATABASE
-    root, remote = data / database.folder, f"{database.folder}/{name}"
+    name = remote.removeprefix(f"{database.folder}/")
+    root = target.parents[name.count("/")]
     digest = expected_digest(database, root, name, simulated)
     check = partial(fault_of, name=name, digest=digest, simulated=simulated)
     if mirror is None or is_url(mirror):
         hosts = [mirror.rstrip("/")] if mirror else database.hosts
-        served_by = fetch([f"{host}/{remote}" for host in hosts], root / name, check)
+        served_by = fetch([f"{host}/{remote}" for host in hosts], target, check)
     else:
-        copy_checked(Path(mirror).expanduser() / remote, root / name, check)
+        copy_checked(Path(mirror).expanduser() / remote, target, check)
         served_by = "the simulator" if simulated else "a mirror folder"
-    write_text(origin_path(root / name), served_by)
+    write_text(origin_path(target), served_by)

@@ -18,10 +18,14 @@ def fingerprint(*modules: str) -> str:
         if path not in seen and path.is_file():
             seen.add(path)
             waiting += _imports(path)
-    return digest_of(*sorted(seen))
+    return _digest_of(*sorted(seen))
 
 
-def digest_of(*paths: Path) -> str:
+def fingerprint_of_templates() -> str:
+    return _digest_of(*sorted((_SOURCES / "sleeprepro" / "report" / "templates").iterdir()))
+
+
+def _digest_of(*paths: Path) -> str:
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in paths)).hexdigest()[:16]
 
 

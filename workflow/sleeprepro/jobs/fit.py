@@ -50,7 +50,7 @@ def fit(job: Job, spec: Fit, details_path: Path) -> None:
     write_parquet(job.results / spec.predictions, predictions, {"simulated": spec.simulated})
     context = {key: getattr(spec, key) for key in ("study", "dataset", "departure", "simulated")}
     write_json(details_path, context | {"flags": flags, "trials": trials})
-    inputs = [job.results / path for path in (*spec.features, *spec.borrowed)]
+    inputs = [job.results / path for path in spec.inputs]
     job.made([job.results / spec.predictions, details_path], inputs, seed=spec.trials[0].seed)
 
 
@@ -64,14 +64,14 @@ def runner(study: str, trial: Trial) -> Run:
 def read_features(
     results: Path, own: list[str], borrowed: list[str]
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Join records' features into one table; also give the flags of those that have any."""
+    """Join records' features into one table; also give their flags and remarks."""
     tables, flags = [], {}
     for path in (*own, *borrowed):
         table, facts = read_parquet(results / path)
         table = table.assign(group=facts["group"], borrowed=path not in own)
         if path not in own:
             table["record"] = f"{Path(path).parent.name}/" + table["record"]
-        elif facts["flags"]:
-            flags[Path(path).stem] = {"group": facts["group"], "flags": facts["flags"]}
+        elif (remarks := facts["measured"].get("remarks", [])) or facts["flags"]:
+            flags[Path(path).stem] = {"flags": facts["flags"], "remarks": remarks}
         tables.append(table)
     return pd.concat(tables, ignore_index=True), flags

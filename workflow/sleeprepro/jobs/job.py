@@ -23,7 +23,17 @@ from sleeprepro.io.files import sha256_of, write_json
 ERROR_PREFIX = "Error: "
 LIBRARIES = {"sklearn": "scikit-learn"} | {
     name: name
-    for name in "numpy scipy pandas pyarrow xgboost sleepecg edfio wfdb matplotlib".split()
+    for name in [
+        "numpy",
+        "scipy",
+        "pandas",
+        "pyarrow",
+        "xgboost",
+        "sleepecg",
+        "edfio",
+        "wfdb",
+        "matplotlib",
+    ]
 }
 
 

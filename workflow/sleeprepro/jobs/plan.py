@@ -86,7 +86,7 @@ class Plan:
         jobs = []
         for (name, spec), dataset in product(self.feature_sets.items(), self.datasets.values()):
             entries, needs = dataset.feeding(spec["needs"]), spec["needs"]
-            light = all(set(entry.resolve(needs) or ()) <= {"beats"} for entry in entries)
+            light = [entry for entry in entries if not entry.reads_signals(needs)]
             jobs += [
                 Extraction(
                     feature_set=name,
@@ -98,10 +98,17 @@ class Plan:
                     data=str(self.settings.data),
                     simulated=dataset.simulated,
                 )
-                for batch in ([entries] if light else [[entry] for entry in entries])
+                for batch in (light, *([entry] for entry in entries if entry.reads_signals(needs)))
                 if batch
             ]
         return jobs
+
+    @cached_property
+    def stager_training(self) -> Fit:
+        """The reference study's job that sees the most data; its trial gives the settings."""
+        if not self.fits["reference"]:
+            raise InputError("No dataset has beats or an ECG to train on. Add one to `cohorts`.")
+        return max(self.fits["reference"], key=lambda fit: len(fit.features) + len(fit.borrowed))
 
     def features_of(self, feature_set: str, dataset: Dataset) -> list[str]:
         entries = dataset.feeding(self.feature_sets[feature_set]["needs"])

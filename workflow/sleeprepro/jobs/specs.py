@@ -36,6 +36,10 @@ class Extraction(_Spec):
         return cls(**values | {"entries": [Entry(**entry) for entry in values["entries"]]})
 
     @property
+    def reads_signals(self) -> bool:
+        return any(entry.reads_signals(self.needs) for entry in self.entries)
+
+    @property
     def outputs(self) -> list[str]:
         return [features_path(self.feature_set, self.dataset, e.record) for e in self.entries]
 
@@ -75,6 +79,10 @@ class Fit(_Spec):
     @property
     def predictions(self) -> str:
         return f"predictions/{self.study}/{self.dataset}/{self.name}.parquet"
+
+    @property
+    def inputs(self) -> list[str]:
+        return [*self.features, *self.borrowed]
 
     @property
     def modules(self) -> tuple[str, ...]:

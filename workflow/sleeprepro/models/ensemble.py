@@ -44,7 +44,9 @@ class BaseLearner(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def predict_proba(self, X: Floats) -> Floats:
         if isinstance(self.model_, BaggingClassifier):
-            return np.asarray(np.median([t.predict_proba(X) for t in self.model_.estimators_], axis=0))
+            return np.asarray(
+                np.median([t.predict_proba(X) for t in self.model_.estimators_], axis=0)
+            )
         return np.asarray(self.model_.predict_proba(X))
 
     def predict(self, X: Floats) -> Labels:
@@ -59,7 +61,11 @@ class TwoLayerEnsemble(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """
 
     def __init__(
-        self, decomposed: bool = True, trees: int = 100, carts: int = 15, random_state: int | None = None
+        self,
+        decomposed: bool = True,
+        trees: int = 100,
+        carts: int = 15,
+        random_state: int | None = None,
     ) -> None:
         self.decomposed = decomposed
         self.trees = trees
@@ -98,4 +104,6 @@ class TwoLayerEnsemble(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             learner.predict_proba(part) @ (learner.classes_[:, None] == self.classes_)
             for learner, part in zip(layer, self._inputs(X), strict=True)
         ]
-        return np.hstack([np.mean(outputs[:-1], axis=0), outputs[-1]] if self.decomposed else outputs)
+        return np.hstack(
+            [np.mean(outputs[:-1], axis=0), outputs[-1]] if self.decomposed else outputs
+        )

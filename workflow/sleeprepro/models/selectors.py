@@ -46,7 +46,9 @@ def relieff(X: Floats, y: Labels) -> Floats:
         distance[np.arange(len(rows)), rows] = np.inf
         for code, count in enumerate(counts):
             members, hit = np.flatnonzero(codes == code), codes[rows] == code
-            nearest = members[np.argsort(distance[:, members], kind="stable")[:, :RELIEF_NEIGHBOURS]]
+            nearest = members[
+                np.argsort(distance[:, members], kind="stable")[:, :RELIEF_NEIGHBOURS]
+            ]
             n_found = np.maximum((nearest != rows[:, None]).sum(axis=1), 1)
             gap = np.abs(X[rows, None] - X[nearest]).sum(axis=1) / n_found[:, None]
             weights += np.where(hit, -1, count / np.maximum(len(X) - counts[codes[rows]], 1)) @ gap

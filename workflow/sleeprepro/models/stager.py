@@ -63,7 +63,9 @@ class Stager:
             "features": list(self.features),
             "centre": self.centre.tolist(),
             "spread": self.spread.tolist(),
-            "members": [{"hidden": short(m.hidden), "output": short(m.output)} for m in self.members],
+            "members": [
+                {"hidden": short(m.hidden), "output": short(m.output)} for m in self.members
+            ],
             "smoothing": self.smoothing,
             "temperature": self.temperature,
         }
@@ -77,7 +79,13 @@ class Stager:
 
         members = tuple(Member(array(m["hidden"]), array(m["output"])) for m in plain["members"])
         scalars = float(plain["smoothing"]), float(plain["temperature"])
-        stager = cls(tuple(plain["features"]), array(plain["centre"]), array(plain["spread"]), members, *scalars)
+        stager = cls(
+            tuple(plain["features"]),
+            array(plain["centre"]),
+            array(plain["spread"]),
+            members,
+            *scalars,
+        )
         if not (members and stager.spread.min() > 0 and 0 <= scalars[0] < 100 and scalars[1] > 0):
             raise ValueError("its settings are out of range")
         stager.probabilities(np.zeros((1, len(stager.features))), np.zeros(1), np.zeros(1, int), 4)

@@ -60,9 +60,13 @@ class StagerTrainer(BaseEstimator):  # type: ignore[misc]
         smooth = {width: smoothed(held_out, record, epoch, width) for width in SMOOTHINGS}
         width, temperature = max(
             product(SMOOTHINGS, TEMPERATURES),
-            key=lambda pair: np.log(calibrated(smooth[pair[0]], pair[1])[np.arange(len(y)), y]).sum(),
+            key=lambda pair: np.log(
+                calibrated(smooth[pair[0]], pair[1])[np.arange(len(y)), y]
+            ).sum(),
         )
-        self.stager_ = replace(scaling, members=tuple(members), smoothing=width, temperature=temperature)
+        self.stager_ = replace(
+            scaling, members=tuple(members), smoothing=width, temperature=temperature
+        )
         return self
 
     def _member(self, Z: Floats, y: Integers, rng: np.random.Generator) -> Member:
@@ -70,5 +74,7 @@ class StagerTrainer(BaseEstimator):  # type: ignore[misc]
         network = MLPClassifier(self.nodes, alpha=self.penalty, batch_size=batch, random_state=seed)
         for _ in range(np.clip(EPOCHS_SEEN // len(Z), FEWEST_PASSES, MOST_PASSES)):
             kept = rng.random(Z.shape, dtype=np.float32) >= self.dropout
-            network.partial_fit(Z * kept / np.float32(1 - self.dropout), y, classes=range(len(STAGES)))
+            network.partial_fit(
+                Z * kept / np.float32(1 - self.dropout), y, classes=range(len(STAGES))
+            )
         return Member(*map(np.vstack, zip(network.coefs_, network.intercepts_, strict=True)))

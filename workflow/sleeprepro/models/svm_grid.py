@@ -28,7 +28,9 @@ class GridSVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     `iterations_per_row` times the rows, since polynomial kernels can otherwise run for hours.
     """
 
-    def __init__(self, grid: Mapping[str, list[Any]] | None = None, iterations_per_row: int = 10) -> None:
+    def __init__(
+        self, grid: Mapping[str, list[Any]] | None = None, iterations_per_row: int = 10
+    ) -> None:
         self.grid = grid
         self.iterations_per_row = iterations_per_row
 
@@ -61,7 +63,9 @@ class GridSVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         accuracies = np.empty(len(points))
         for (kernel, gamma, degree), by_cost in sharing.items():
             shape = {"metric": kernel, "gamma": gamma, "degree": degree, "coef0": 0}
-            gram, to_test = (pairwise_kernels(A, X, filter_params=True, **shape) for A in (X, X_test))
+            gram, to_test = (
+                pairwise_kernels(A, X, filter_params=True, **shape) for A in (X, X_test)
+            )
             for cost, indices in by_cost.items():
                 with config_context(assume_finite=True):
                     machine = self._solve({"C": cost, "kernel": "precomputed"}, gram, y)

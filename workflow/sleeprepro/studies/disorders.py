@@ -67,9 +67,12 @@ def _diagnose_unseen(trial: Trial, epochs: Epochs) -> Iterator[Outcome]:
     for people in splits.unseen_subjects(epochs, trial.subject_folds):
         stager = None if trial.parameters.get("expert_stages") else _stager(trial, epochs, people)
         nights = _nights(epochs, epochs.y if stager is None else stager.predict(epochs.X))
-        fold = next(f for f in splits.unseen_subjects(nights, trial.subject_folds) if f.name == people.name)
+        fold = next(
+            f for f in splits.unseen_subjects(nights, trial.subject_folds) if f.name == people.name
+        )
         p = nights.features.iloc[fold.train].apply(
-            lambda values, groups: one_way_anova(values.to_numpy(), groups).p, groups=nights.y[fold.train]
+            lambda values, groups: one_way_anova(values.to_numpy(), groups).p,
+            groups=nights.y[fold.train],
         )
         chosen = list(p.index[p < SIGNIFICANCE]) or [p.idxmin()]
         yield _diagnose(trial, nights, fold, chosen, stager)
@@ -87,7 +90,9 @@ def _diagnose(
     trial: Trial, nights: Epochs, fold: Fold, features: list[str], stager: SVMTree | None
 ) -> Outcome:
     X, seed = nights.features[features].to_numpy(), trial.seed_for(fold.name)
-    trees = BaggingClassifier(DecisionTreeClassifier(), trial.parameters["trees"], random_state=seed)
+    trees = BaggingClassifier(
+        DecisionTreeClassifier(), trial.parameters["trees"], random_state=seed
+    )
     trees.fit(X[fold.train], nights.y[fold.train])
     quality = nights.features.set_index(nights.column("record")).iloc[fold.test]
     details: dict[str, Any] = {"features": features, "per_record": quality.to_dict("index")}

@@ -28,7 +28,9 @@ def run(trial: Trial, epochs: Epochs) -> Iterator[Outcome]:
 def _folds(trial: Trial, epochs: Epochs) -> Iterator[Fold]:
     subject, settings = epochs.column("subject"), trial.parameters
     if trial.protocol == "published" and settings.get("per_subject"):
-        return splits.within_each(subject, lambda rows: splits.shuffled_holdout(rows, 0.2, trial.seed))
+        return splits.within_each(
+            subject, lambda rows: splits.shuffled_holdout(rows, 0.2, trial.seed)
+        )
     if trial.protocol == "published":
         return splits.leave_one_subject_out(subject, splits.every_row(epochs))
     return splits.unseen_subjects(epochs, trial.subject_folds)
@@ -52,7 +54,9 @@ def _fit(trial: Trial, epochs: Epochs, fold: Fold) -> Outcome:
     tuned_on = splits.at_most(train, settings["tuning_epochs"], seed)
     cv = splits.as_positions(train, splits.inner_folds(epochs, tuned_on, settings["inner_folds"]))
     X = epochs.X[:, columns]
-    machine = GridSVC(settings["grid"] if tuning == "grid" else None, settings["iterations_per_row"])
+    machine = GridSVC(
+        settings["grid"] if tuning == "grid" else None, settings["iterations_per_row"]
+    )
     model = fit_once(machine, X[train], y[train], cv=cv)
     return epochs.outcome(
         fold,

@@ -45,7 +45,9 @@ def _rules(trial: Trial, epochs: Epochs, fold: Fold) -> Outcome:
     model = RuleClassifier(vote=trial.method == "rules_vote")
     model.fit(table.iloc[fold.train], epochs.y[fold.train])
     coefficients = np.round(model.coefficients_, 3).tolist()
-    return epochs.outcome(fold, model.predict(table.iloc[fold.test]), model, coefficients=coefficients)
+    return epochs.outcome(
+        fold, model.predict(table.iloc[fold.test]), model, coefficients=coefficients
+    )
 
 
 def _learner(trial: Trial, epochs: Epochs, fold: Fold) -> Outcome:
@@ -76,7 +78,9 @@ def _fitted(name: str, settings: Mapping[str, Any], seed: int, X: Floats, y: Lab
         "cart": DecisionTreeClassifier(random_state=seed),
         "bayes": GaussianNB(),
         "lda": LinearDiscriminantAnalysis(),
-        "nn": MLPClassifier(16, solver="lbfgs", max_iter=settings.get("max_iter", 200), random_state=seed),
+        "nn": MLPClassifier(
+            16, solver="lbfgs", max_iter=settings.get("max_iter", 200), random_state=seed
+        ),
     }
     learner = learners[name] if len(np.unique(y)) > 1 else DummyClassifier()
     return fit_once(make_pipeline(StandardScaler(), learner), X, y)

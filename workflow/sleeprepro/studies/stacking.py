@@ -58,7 +58,9 @@ def _fit(trial: Trial, epochs: Epochs, fold: Fold) -> Outcome:
             trend = trend_of(X, epochs.column("record"), epochs.column("epoch"), period)
             X = np.hstack([trend, X - trend])
         n_inner = settings["inner_folds"]
-        inner = list(_split(trial, epochs, train, n_inner)) or splits.inner_folds(epochs, train, n_inner)
+        inner = list(_split(trial, epochs, train, n_inner)) or splits.inner_folds(
+            epochs, train, n_inner
+        )
         stack = TwoLayerEnsemble(bool(period), settings["trees"], settings["carts"], seed)
         model = fit_once(stack, X[train], y[train], cv=splits.as_positions(train, inner))
     return epochs.outcome(fold, model.predict(X[fold.test]), (columns, model), **details)

@@ -1,0 +1,8 @@
+import json
+from pathlib import Path
+
+from sleeprepro.jobs.job import running
+from sleeprepro.jobs.summarise import summarise
+
+with running(snakemake) as job:
+    summarise(job, json.loads(snakemake.params.spec), Path(snakemake.output.index))

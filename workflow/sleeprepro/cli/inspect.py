@@ -1,0 +1,20 @@
+"""`sleeprepro inspect`."""
+
+import json
+from argparse import Namespace
+
+import yaml
+
+from sleeprepro.datasets.describe import describe
+
+
+def main(arguments: Namespace) -> int:
+    facts = describe(arguments.path, arguments.codes)
+    if arguments.json:
+        print(json.dumps(facts, indent=1))
+    else:
+        print(
+            yaml.safe_dump(facts, sort_keys=False, allow_unicode=True, default_flow_style=None),
+            end="",
+        )
+    return 0

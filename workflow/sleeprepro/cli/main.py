@@ -1,0 +1,78 @@
+"""Parse the command line. Each command imports what it needs only when it runs."""
+
+import argparse
+import importlib
+import logging
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import sleeprepro
+from sleeprepro.errors import InputError
+
+CODES_HELP = "what a hypnogram's bare digits mean: ucddb, isruc, or pairs such as '0=W 1=N1 4=REM'"
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="sleeprepro", description=sleeprepro.__doc__)
+    parser.add_argument("--version", action="version", version=sleeprepro.__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    run = commands.add_parser(
+        "run",
+        help="run the pipeline in this folder",
+        usage="sleeprepro run [TARGET] [--preset {full,lite,demo}] [snakemake's options]",
+        description="TARGET is `all` (the default), a study, or `train_stager`.",
+        allow_abbrev=False,
+    )
+    run.add_argument(
+        "--preset",
+        choices=("full", "lite", "demo"),
+        default="full",
+        help="full: 20 GB and hours; lite: annotation files; demo: simulated",
+    )
+
+    inspect = commands.add_parser("inspect", help="show what the pipeline makes of a file")
+    inspect.add_argument(
+        "path", type=Path, help="a recording, hypnogram, beat list or sample sheet"
+    )
+    inspect.add_argument("--json", action="store_true", help="print JSON")
+    inspect.add_argument("--codes", default="", help=CODES_HELP)
+
+    stage = commands.add_parser("stage", help="stage a night (a research tool, not a diagnosis)")
+    stage.add_argument("file", type=Path, help="an EDF with an ECG, a WFDB record, or beat times")
+    stage.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="the folder to write to"
+    )
+    stage.add_argument("--classes", type=int, choices=(2, 3, 4), default=3, help="default: 3")
+    stage.add_argument("--channel", help="the ECG's label, if it is not recognised")
+    stage.add_argument("--hypnogram", type=Path, help="a scorer's hypnogram to compare with")
+    stage.add_argument("--codes", default="", help=CODES_HELP)
+    stage.add_argument("--model", type=Path, help="a model from the target `train_stager`")
+
+    verify = commands.add_parser("verify", help="check results against their provenance")
+    verify.add_argument("results", type=Path, help="a results folder")
+    verify.add_argument(
+        "--against",
+        type=Path,
+        metavar="OTHER",
+        help="also list the claims that differ from this run's",
+    )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = build_parser()
+    arguments, others = parser.parse_known_args(argv)
+    if others and arguments.command != "run":
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    arguments.others = others
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("sleeprepro").setLevel(logging.INFO)
+    try:
+        return int(importlib.import_module(f"sleeprepro.cli.{arguments.command}").main(arguments))
+    except (InputError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,86 @@
+"""Predictions counted by record, so that people can be resampled."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from sleeprepro.evaluation.metrics import score
+from sleeprepro.recording import Floats, Integers
+from sleeprepro.stages import class_names
+
+RESAMPLES = 2000
+FEWEST_SUBJECTS_TO_JUDGE = 4
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A confusion matrix per record. `person` numbers each record's subject."""
+
+    labels: tuple[str, ...]
+    records: tuple[str, ...]
+    subjects: tuple[str, ...]
+    person: Integers
+    counts: Floats
+
+    @classmethod
+    def of(cls, predictions: pd.DataFrame, classes: int, column: str = "prediction") -> Self:
+        """Count one column's answers against the truth, in the rows where it has an answer."""
+        table = predictions[["record", "subject", "truth", column]]
+        found = {*table["truth"].unique(), *table[column].unique()} - {""}
+        labels = (
+            class_names(classes) if found <= set(class_names(classes)) else tuple(sorted(found))
+        )
+        record, records = pd.factorize(table["record"], sort=True)
+        subject, subjects = pd.factorize(table["subject"], sort=True)
+        person = np.zeros(len(records), dtype=int)
+        person[record] = subject
+        truth, answer = (pd.Index(labels).get_indexer(table[name]) for name in ("truth", column))
+        counts = np.zeros((len(records), len(labels), len(labels)))
+        np.add.at(counts, (record, truth, answer), answer >= 0)
+        return cls(labels, tuple(records), tuple(subjects), person, counts)
+
+    @property
+    def total(self) -> Floats:
+        return np.asarray(self.counts.sum(axis=0))
+
+    def score(self, metric: str, pooled: bool = True) -> float:
+        """Score all rows together, or else average the records' scores."""
+        return float(self._weighted(metric, pooled, np.ones((1, len(self.records))))[0])
+
+    def by_subject(self, metric: str) -> Floats:
+        members = np.arange(len(self.subjects))[:, None] == self.person
+        return self._weighted(metric, True, members * 1.0)
+
+    def resampled(self, metric: str, pooled: bool = True) -> Floats:
+        """Score 2,000 resamples of the people; tallies of the same people get the same ones."""
+        return self._weighted(metric, pooled, _draws(len(self.subjects))[:, self.person])
+
+    def interval(self, metric: str, pooled: bool = True) -> tuple[float, float]:
+        """Give the 95 % percentile interval, which one person does not have."""
+        if len(self.subjects) < 2:
+            return np.nan, np.nan
+        low, high = np.percentile(self.resampled(metric, pooled), (2.5, 97.5))
+        return float(low), float(high)
+
+    def beats(self, rule: Self, metric: str, pooled: bool = True) -> str:
+        """Say `yes` if the paired interval lies above zero, `no` without a lead, else `unclear`."""
+        if self.score(metric, pooled) <= rule.score(metric, pooled):
+            return "no"
+        lead = self.resampled(metric, pooled) - rule.resampled(metric, pooled)
+        sure = len(self.subjects) >= FEWEST_SUBJECTS_TO_JUDGE and np.percentile(lead, 2.5) > 0
+        return "yes" if sure else "unclear"
+
+    def _weighted(self, metric: str, pooled: bool, weights: Floats) -> Floats:
+        if pooled:
+            return score(metric, np.tensordot(weights, self.counts, 1), self.labels)
+        return np.asarray(weights @ score(metric, self.counts, self.labels) / weights.sum(axis=1))
+
+
+@cache
+def _draws(n_subjects: int) -> Floats:
+    # The seed is fixed, so that anyone can recompute an interval from the predictions alone.
+    rng = np.random.default_rng(0)
+    return rng.multinomial(n_subjects, np.full(n_subjects, 1 / n_subjects), RESAMPLES) * 1.0

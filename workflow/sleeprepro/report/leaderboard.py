@@ -1,0 +1,89 @@
+"""Every paper's method and ours, on the same unseen subjects and the same epochs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sleeprepro.evaluation.paired import holm, signed_rank_p
+from sleeprepro.evaluation.trivial import TRIVIAL_RULES
+from sleeprepro.report.exhibits import INTERVAL, Table
+from sleeprepro.report.runs import Run, Runs
+from sleeprepro.report.scores import with_interval
+
+OURS = "reference"
+TRIVIAL = "trivial"
+RULE_NOTES = {
+    "majority": "the most common class of the training subjects",
+    "previous_stage": "needs the scorer's last label, so it cannot stage a new night",
+}
+COLUMNS = [
+    *("dataset", "study", "method", "reading", "classes", "kappa", "kappa_low", "kappa_high"),
+    *(
+        "accuracy",
+        "macro_f1",
+        "n",
+        "subjects",
+        "tested_against",
+        "p",
+        "p_holm",
+        "note",
+        "predictions",
+    ),
+]
+
+
+def leaderboard_table(runs: Runs) -> Table:
+    rows = [row for _, of_dataset in runs.by("dataset") for row in _rows(list(of_dataset))]
+    caption = (
+        "Pooled scores on unseen subjects, with the same folds for every method, over the epochs "
+        f"that all of a dataset's methods kept. {INTERVAL} p is Wilcoxon's signed-rank test on "
+        "the subjects' kappas, and p_holm corrects it within the dataset."
+    )
+    return Table(
+        "leaderboard", "Leaderboard", caption, runs.simulated, pd.DataFrame(rows, columns=COLUMNS)
+    )
+
+
+def _rows(runs: list[Run]) -> Iterator[dict[str, Any]]:
+    runs = sorted(_on_common_epochs(runs), key=lambda run: -run.tally.score("kappa"))
+    if not runs:
+        return
+    leader = next((run for run in runs if run.study == OURS), runs[0])
+    runs += [_rule(leader, name) for name in TRIVIAL_RULES]
+    rivals = [run for run in runs if run is not leader]
+    ours = leader.tally.by_subject("kappa")
+    p = np.array([signed_rank_p(ours, run.tally.by_subject("kappa")) for run in rivals])
+    tests = {id(run): values for run, *values in zip(rivals, p, holm(p), strict=True)}
+    for run in runs:
+        row = run.key | with_interval(run, "kappa", 3)
+        row |= {metric: round(run.tally.score(metric), 2) for metric in ("accuracy", "macro_f1")}
+        if run is not leader:
+            plain, corrected = (float(f"{value:.2g}") for value in tests[id(run)])
+            row |= {"tested_against": leader.method, "p": plain, "p_holm": corrected}
+        caveats = replace(run, departure="").caveats
+        yield row | {
+            "study": run.study,
+            "n": int(run.tally.total.sum()),
+            "subjects": len(run.tally.subjects),
+            "note": RULE_NOTES.get(run.method) or "; ".join(caveats),
+            "predictions": " ".join(run.files),
+        }
+
+
+def _on_common_epochs(runs: list[Run]) -> list[Run]:
+    epochs = [pd.MultiIndex.from_frame(run.predictions[["record", "epoch"]]) for run in runs]
+    common = reduce(pd.Index.intersection, epochs)
+    return [
+        replace(run, predictions=run.predictions[own.isin(common)])
+        for run, own in zip(runs, epochs, strict=True)
+        if len(common)
+    ]
+
+
+def _rule(like: Run, name: str) -> Run:
+    predictions = like.predictions.assign(prediction=like.predictions[name])
+    return replace(like, study=TRIVIAL, method=name, reading="primary", predictions=predictions)

@@ -1,0 +1,137 @@
+"""The first screen: each paper's headline in one figure and one sentence, and the leaderboard's."""
+
+from collections.abc import Mapping
+from textwrap import fill
+from typing import Any
+
+import pandas as pd
+
+from sleeprepro.evaluation.verdicts import JUDGED
+from sleeprepro.report.exhibits import INTERVAL, Chart, Table
+from sleeprepro.report.leaderboard import OURS, TRIVIAL
+from sleeprepro.report.plots import label_rows
+from sleeprepro.report.style import VERMILION, legend_below, mark, panels
+
+MARKS = {
+    "claimed": ("claimed", "claimed", 0),
+    "reproduced": ("published", "ours, the paper's protocol", -0.14),
+    "unseen": ("unseen", "ours, unseen subjects", 0.14),
+    "baseline": ("trivial", "trivial rule", 0),
+}
+
+
+def headlines(comparison: pd.DataFrame) -> pd.DataFrame:
+    """Pick each paper's headline row: on its own data if that ran, else the first that did."""
+    rows = comparison[comparison["headline"] == "yes"]
+    ran_first = rows.sort_values("verdict", key=lambda verdict: verdict == "not run", kind="stable")
+    return ran_first.groupby("study", sort=False).head(1).sort_index()
+
+
+def sentence(rows: pd.DataFrame) -> str:
+    """Answer the three questions for the headlines, in one sentence."""
+    if rows.empty:
+        return "No paper was part of this run."
+    if (rows["verdict"] == "simulated").any():
+        return (
+            "This run is simulated: it shows that the pipeline works, and nothing about any paper."
+        )
+    judged = rows[rows["verdict"].isin(JUDGED)]
+    others = rows[~rows["verdict"].isin(JUDGED)]["verdict"].value_counts(sort=False)
+    wording = {
+        "reduced budget": "ran at a reduced budget",
+        "other data": "ran on other data",
+        "not run": "did not run",
+    }
+    rest = _listed([f"{count} {wording[verdict]}" for verdict, count in others.items()])
+    start = f"Of {len(rows)} headline {'accuracy' if len(rows) == 1 else 'accuracies'},"
+    if judged.empty:
+        return f"{start} none ran on its paper's own data and budget, so none is judged: {rest}."
+    counts = {
+        "reproduced within 1 point": judged["verdict"] == "reproduced",
+        "held on unseen subjects": judged["holds_unseen"] == "yes",
+        "clearly beat the majority class there": judged["unseen_beats_baseline"] == "yes",
+    }
+    found = _listed([f"{hits.sum() or 'none'} {text}" for text, hits in counts.items()])
+    return f"{start} {len(judged)} ran on the paper's own data and budget, of which {found}{rest and '; '}{rest}."
+
+
+def headline_chart(rows: pd.DataFrame, titles: Mapping[str, str], simulated: bool) -> Chart:
+    figure, (axes,) = panels(1, 1, 1.3 + 0.62 * max(len(rows), 1), width=5.6)
+    for y, row in enumerate(rows.to_dict("records")):
+        # Hollow marks keep a stand-in from being read as a test of the claim.
+        face = {} if row["verdict"] in JUDGED else {"markerfacecolor": "white"}
+        axes.plot(
+            (row["unseen_low"], row["unseen_high"]),
+            (y + 0.3, y + 0.3),
+            color=VERMILION,
+            linewidth=1,
+        )
+        for column, (kind, _, shift) in MARKS.items():
+            axes.plot(row[column], y + 0.16 + shift, clip_on=False, **mark(kind) | face)
+        text = f"{titles[row['study']]}: {_standing(row)}"
+        axes.text(
+            0.005,
+            y - 0.2,
+            text,
+            transform=axes.get_yaxis_transform(),
+            size=7.5,
+            va="bottom",
+            in_layout=False,
+        )
+    for kind, label, _ in MARKS.values():
+        axes.plot([], [], label=label, **mark(kind))
+    label_rows(axes, [""] * max(len(rows), 1))
+    axes.spines["left"].set_visible(False)
+    axes.set(xlim=(0, 100), xlabel="Accuracy (%)")
+    legend_below(figure, columns=2)
+    sizes = "; ".join(
+        f"{row['study']}: {row['method']}, {row['classes']} classes, n = {row['subjects']:.0f} "
+        f"subjects of {row['dataset']}, {row['aggregation']}"
+        for row in rows[rows["verdict"] != "not run"].to_dict("records")
+    )
+    caption = (
+        "Hollow marks come from other data, signals or budgets than the paper's, and do not test its "
+        "claim. The trivial rule is the training majority class, or the previous stage where the "
+        f"method is given it, under the paper's protocol. {INTERVAL} {sizes}{sizes and '.'}"
+    )
+    return Chart("headline", "Each paper's headline accuracy", caption, simulated, figure)
+
+
+def leaderboard_chart(table: Table) -> Chart:
+    datasets = dict(list(table.frame.groupby("dataset", sort=False)))
+    heights = [len(rows) + 1 for rows in datasets.values()]
+    figure, grid = panels(
+        len(datasets), 1, 0.8 + 0.24 * sum(heights), sharex=True, height_ratios=heights
+    )
+    for axes, (dataset, rows) in zip(grid, datasets.items(), strict=True):
+        for y, row in enumerate(rows.itertuples()):
+            style = mark({OURS: "published", TRIVIAL: "trivial"}.get(row.study, "unseen"))
+            axes.plot((row.kappa_low, row.kappa_high), (y, y), color=style["color"], linewidth=1)
+            axes.plot(row.kappa, y, **style)
+        label_rows(axes, [f"{row.study}: {row.method}" for row in rows.itertuples()])
+        axes.set_title(
+            fill(f"{dataset}: {rows['n'].max():,} epochs of {rows['subjects'].max()} subjects", 70),
+            loc="left",
+        )
+    grid[-1].set_xlabel("Cohen's kappa, 3 classes")
+    notes = table.frame[table.frame["study"] != TRIVIAL]["note"].str.split("; ").explode()
+    caveats = "; ".join(filter(None, notes.unique()))
+    caption = (
+        f"Pooled kappa on unseen subjects. {INTERVAL} The previous stage is the scorer's, so that "
+        f"rule cannot stage a new night.{caveats and f' Note, for some or all: {caveats}.'}"
+    )
+    return Chart(
+        "leaderboard", "Every method on the same unseen subjects", caption, table.simulated, figure
+    )
+
+
+def _standing(row: Mapping[str, Any]) -> str:
+    return (
+        f"{row['verdict']} ({row['dataset']})"
+        if row["verdict"] == "other data"
+        else str(row["verdict"])
+    )
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

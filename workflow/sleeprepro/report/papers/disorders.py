@@ -1,0 +1,115 @@
+"""Tables 1 and 3 to 8 and Figure 6 of the disorders paper."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from sleeprepro.evaluation.anova import one_way_anova
+from sleeprepro.report.claims import expand_claims
+from sleeprepro.report.exhibits import Chart, Exhibit, Table
+from sleeprepro.report.papers.beside_print import (
+    Evidence,
+    counts_beside_print,
+    matrices_beside_print,
+)
+from sleeprepro.report.runs import Run, Runs
+from sleeprepro.report.style import GREY, panels
+
+SIGNIFICANCE = 0.05
+Node = Mapping[str, Any]
+
+
+def exhibits(evidence: Evidence) -> Iterator[Exhibit]:
+    yield from counts_beside_print(evidence, by="group")
+    yield from matrices_beside_print(evidence)
+    for run in evidence.runs.where(method="bagged_trees", protocol="published"):
+        yield _tree(run) if "tree" in run.folds[0] else _sleep_quality(run, evidence)
+
+
+def _sleep_quality(run: Run, evidence: Evidence) -> Table:
+    nights = pd.DataFrame({k: v for fold in run.folds for k, v in fold["per_record"].items()}).T
+    groups = run.predictions.set_index("record")["group"].loc[nights.index]
+    means = {
+        (c.group, c.metric): c.claimed
+        for c in expand_claims(evidence.claims)
+        if c.source == "Table 7"
+    }
+    rows = []
+    for name, values in nights.items():
+        anova, printed = (
+            one_way_anova(values.to_numpy(), groups.to_numpy()),
+            evidence.printed["anova"][name],
+        )
+        differing = ["–".join(pair) for pair, p in anova.pairs.items() if p < SIGNIFICANCE]
+        ours = {
+            group: f"{part.mean():.2f} ± {part.std():.2f}"
+            if len(part) > 1
+            else f"{part.mean():.2f}"
+            for group, part in values.groupby(groups)
+        }
+        tests = {"anova_p": float(f"{anova.p:.2g}"), "scheffe": ", ".join(differing)}
+        rows.append({"parameter": name, "whose": "ours"} | ours | tests)
+        if run.dataset == evidence.dataset:
+            spreads = zip(evidence.printed["counts"]["rows"], printed["deviations"], strict=True)
+            theirs = {
+                g: f"{means[g, f'mean_{name}']:.2f} ± {sd:.2f}" for g, sd in spreads if g in ours
+            }
+            rows.append(
+                {"parameter": name, "whose": "printed"} | theirs | {"anova_p": printed["p"]}
+            )
+    caption = (
+        f"Mean ± standard deviation over n = {len(nights)} nights of {run.dataset}; times in minutes, "
+        "the rest in per cent of the time in bed. The last column lists the pairs of groups that "
+        f"differ by Scheffé's test at p < {SIGNIFICANCE}.{Runs([run]).caveats}"
+    )
+    title = f"Table 7: sleep quality ({run.reading})"
+    return Table(
+        f"sleep_quality_{run.dataset}_{run.reading}",
+        title,
+        caption,
+        run.simulated,
+        pd.DataFrame(rows),
+    )
+
+
+def _tree(run: Run) -> Chart:
+    tree = run.folds[0]["tree"]
+    figure, (axes,) = panels(1, 1, 0.8 + 0.2 * _count(tree))
+    _draw(axes, tree, depth=0, row=0, answer="")
+    axes.set(ylim=(_count(tree) - 0.4, -0.6), xlim=(-0.2, 16))
+    axes.set_axis_off()
+    caption = (
+        f"The first of the bagged trees, fitted on a bootstrap sample of all n = {len(run.predictions)} "
+        f"nights of {run.dataset}. It is an illustration, and was not tested.{Runs([run]).caveats}"
+    )
+    reading = run.reading.replace("fit_on_all", "").strip("+") or "primary"
+    return Chart(
+        f"tree_{run.dataset}_{reading}",
+        f"Figure 6: one tree ({reading})",
+        caption,
+        run.simulated,
+        figure,
+    )
+
+
+def _count(node: Node) -> int:
+    return 1 if "label" in node else 1 + _count(node["at_most"]) + _count(node["above"])
+
+
+def _draw(axes: Axes, node: Node, depth: int, row: int, answer: str) -> None:
+    """Draw a node on a row of its own, with its branches indented below it."""
+    leaf = "label" in node
+    text = node["label"] if leaf else f"{node['feature']} ≤ {node['threshold']:.1f}?"
+    axes.text(depth, row, answer + text, va="center", weight="bold" if leaf else "normal")
+    below = row + 1
+    for branch, word in () if leaf else (("at_most", "yes: "), ("above", "no: ")):
+        axes.plot(
+            (depth + 0.2, depth + 0.2, depth + 0.9),
+            (row + 0.5, below, below),
+            color=GREY,
+            linewidth=0.8,
+        )
+        _draw(axes, node[branch], depth + 1, below, word)
+        below += _count(node[branch])

@@ -1,0 +1,10 @@
+"""Stage a night from its heartbeats. A research tool, not a diagnosis.
+
+>>> from sleeprepro.staging import stage_file
+>>> night = stage_file("night.edf")
+>>> night.hypnogram, night.sleep_quality()
+"""
+
+from sleeprepro.staging.night import StagedNight, stage_beats, stage_file
+
+__all__ = ["StagedNight", "stage_beats", "stage_file"]
