@@ -65,9 +65,9 @@ def _crate(provenance: Mapping[str, Any]) -> Any:
     crate.license = "Each source database's own terms apply; report.html lists them."
     crate.metadata.extra_terms["sha256"] = "https://w3id.org/ro/terms/workflow-run#sha256"
 
-    def describe(identifier: str, kind: str, **properties: Any) -> Any:
+    def describe(key: str, kind: str, **properties: Any) -> Any:
         known = {name: value for name, value in properties.items() if value}
-        return crate.add(ContextEntity(crate, identifier, {"@type": kind, **known}))
+        return crate.add(ContextEntity(crate, key, {"@type": kind, **known}))
 
     tool = describe(
         "#sleeprepro",

@@ -22,6 +22,7 @@ BASE_LEARNERS = ("rf", "gbdt", "xgboost")
 class BaseLearner(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """One learner at its library's defaults, on one thread, for any labels and any number of them.
 
+    `gbdt` has the classic booster's defaults (depth 3), with histograms for speed.
     `carts` is step 3 of Algorithm 1: the median over CARTs, each on a bootstrap sample.
     """
 
@@ -35,7 +36,7 @@ class BaseLearner(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         trees, seed = self.trees, self.random_state
         learners = {
             "rf": RandomForestClassifier(trees, random_state=seed),
-            "gbdt": HistGradientBoostingClassifier(max_iter=trees, random_state=seed),
+            "gbdt": HistGradientBoostingClassifier(max_iter=trees, max_depth=3, random_state=seed),
             "xgboost": XGBClassifier(n_estimators=trees, n_jobs=1, random_state=seed),
             "carts": BaggingClassifier(DecisionTreeClassifier(), trees, random_state=seed),
         }
