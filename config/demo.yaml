@@ -5,5 +5,5 @@ simulated_epochs: 80
 records:
   slpdb: [slp01a, slp01b, slp41, slp45]
   ucddb: [ucddb002, ucddb003, ucddb011]
-  capslpdb: [n13, n16, ins1, sdb1, rbd10, rbd11, rbd14]
+  capslpdb: [n13, n16, ins1, ins2, rbd10, rbd11, rbd14]
   isruc: [I-1, I-9, III-1, III-2]

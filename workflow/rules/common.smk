@@ -9,7 +9,8 @@ from pathlib import Path
 LIBRARY = Path(workflow.basedir, "workflow")
 if (LIBRARY / "sleeprepro").is_dir():
     sys.path.insert(0, str(LIBRARY))
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(LIBRARY), os.getenv("PYTHONPATH")]))
+    search_path = [str(LIBRARY), *filter(None, [os.getenv("PYTHONPATH")])]
+    os.environ.update(PYTHONPATH=os.pathsep.join(search_path))
 
 from sleeprepro.datasets.entry import MANIFEST
 from sleeprepro.errors import InputError
@@ -53,7 +54,9 @@ def any_of(names):
 
 def refuse_target(wildcards):
     with plain_errors():
-        require_known(wildcards.name, ["all", *PLAN.studies, LEADERBOARD, "train_stager"], "The target is")
+        require_known(
+            wildcards.name, ["all", *PLAN.studies, LEADERBOARD, "train_stager"], "The target is"
+        )
 
 
 def signal_megabytes(file):
@@ -103,7 +106,10 @@ onstart:
 
 
 onsuccess:
-    if "train_stager" not in workflow.dag_settings.targets and (RESULTS / "report.html").exists():
+    if (
+        "train_stager" not in workflow.dag_settings.targets
+        and (RESULTS / "report.html").exists()
+    ):
         print(f"The report is {RESULTS / 'report.html'}.", file=sys.stderr)
 
 

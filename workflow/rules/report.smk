@@ -57,7 +57,9 @@ rule summarise:
             category="Overview",
             labels={"content": "the headline accuracies"},
         ),
-        tables=in_results(f"tables/{name}.csv" for name in ("datasets", "consistency", "leaderboard")),
+        tables=in_results(
+            f"tables/{name}.csv" for name in ("datasets", "consistency", "leaderboard")
+        ),
     log:
         RESULTS / "logs/summarise.log",
     localrule: True

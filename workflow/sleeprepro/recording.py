@@ -72,7 +72,7 @@ class Beats:
     `usable` flags each epoch's ECG; it is None where the beats came without their signal.
     """
 
-    ticks: Floats | Integers
+    ticks: NDArray[Any]
     rate: float = 1.0
     usable: Flags | None = None
 

@@ -70,7 +70,7 @@ def load(entry: Entry, signals: Collection[str]) -> Recording:
 
 
 def _official_files(data: Path) -> dict[tuple[str, str], Path]:
-    """Know a hypnogram by its digest, and a signal by its size; the job checks that one's digest."""
+    """Know a hypnogram by its digest, and a signal by its size; the job checks its digest."""
     found = {}
     for path in sorted(data.rglob("*.[rRtT][eExX][cCtT]")):
         size = path.stat().st_size if path.is_file() else 0

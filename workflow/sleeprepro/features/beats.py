@@ -64,7 +64,7 @@ def _judge(seconds: Floats) -> tuple[Flags, float]:
     missing = np.isnan(seconds).any(axis=1)
     if len(seconds) < WINDOW_SECONDS or missing.all():
         return np.zeros(len(seconds), dtype=bool), 0.0
-    level = np.median(seconds[~missing, ::16])
+    level = float(np.median(seconds[~missing, ::16]))
     seconds = np.where(np.isnan(seconds), level, seconds)
     top, bottom = seconds.max(axis=1), seconds.min(axis=1)
     still = top == bottom

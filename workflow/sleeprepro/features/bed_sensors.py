@@ -1,4 +1,4 @@
-"""The rest of Table I of Gasmi et al. 2021: breathing and movement, beside the cardiac variables."""
+"""The rest of Table I of Gasmi et al. 2021: breathing and movement."""
 
 import numpy as np
 import pandas as pd

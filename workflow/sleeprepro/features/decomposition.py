@@ -1,4 +1,4 @@
-"""Step 1 of the stacking paper's Algorithm 1: each feature's trend along the night, and the rest."""
+"""Step 1 of the stacking paper's Algorithm 1: each feature's trend along the night."""
 
 import numpy as np
 

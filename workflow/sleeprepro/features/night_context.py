@@ -1,4 +1,4 @@
-"""The reference stager's features: each rhythm measure, set against its night and its neighbours."""
+"""The reference stager's features: each rhythm measure, set against its night and neighbours."""
 
 import numpy as np
 import pandas as pd

@@ -89,7 +89,7 @@ def envelopes(series: Floats) -> Measures:
         "lower": _smooth(minimum_filter1d(slow, span), 10),
         "middle": slow,
     }
-    measures = {}
+    measures: Measures = {}
     for name, track in tracks.items():
         now = _by_epoch(track).mean(axis=1)
         measures |= {f"{name}_under_{w}": now - _running(now, w, 0.75) for w in (11, 41, 161)}
@@ -158,7 +158,7 @@ def spectrum(rows: Floats) -> Measures:
     points = 1 << (rows.shape[1] * 3 // 2).bit_length()
     power = np.abs(np.fft.rfft(rows * np.hanning(rows.shape[1]), points)) ** 2 + 1e-9
     frequency = np.fft.rfftfreq(points, 1 / SERIES_HZ)
-    measures = {}
+    measures: Measures = {}
     for name, (low, high) in BANDS_HZ.items():
         band = power[:, (frequency >= low) & (frequency < high)].sum(axis=1)
         measures |= {name: _log(band), f"{name}_share": band / power.sum(axis=1)}

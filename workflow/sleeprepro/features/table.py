@@ -39,7 +39,7 @@ def tabulate(recording: Recording, features: pd.DataFrame) -> FeatureTable:
     own_reason = np.asarray(features.get("dropped", ""), dtype=str)
     values = features.drop(columns="dropped", errors="ignore")
     usable = None if recording.beats is None else recording.beats.usable
-    reasons = [
+    reasons: list[tuple[Any, Any]] = [
         (stage == Stage.UNSCORED, "unscored"),
         (stage == Stage.MOVEMENT, "movement time"),
         (np.False_ if usable is None else ~usable, "unusable ECG"),

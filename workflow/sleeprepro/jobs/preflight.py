@@ -34,7 +34,8 @@ def claim_results(settings: Settings) -> IO[str]:
     if (held := lock.read()) not in ("", kind):
         lock.close()
         raise InputError(
-            f"{settings.results} holds {held} results. Set `results` to another folder for {kind} ones."
+            f"{settings.results} holds {held} results. Set `results` to another folder for {kind} "
+            "ones."
         )
     lock.write("" if held else kind)
     lock.flush()
@@ -49,8 +50,9 @@ def announce_downloads(settings: Settings, megabytes: list[float]) -> str:
     free = shutil.disk_usage(settings.data).free / 1e6
     if held + SPARE_MEGABYTES > free:
         raise InputError(
-            f"The downloads need about {held + SPARE_MEGABYTES:,.0f} MB in {settings.data}, which has "
-            f"{free:,.0f} MB free. Set `data` to a larger disk, `keep_raw=false` or `signals=false`."
+            f"The downloads need about {held + SPARE_MEGABYTES:,.0f} MB in {settings.data}, which "
+            f"has {free:,.0f} MB free. Set `data` to a larger disk, `keep_raw=false` or "
+            "`signals=false`."
         )
     return f"Downloading {len(sizes)} files, about {sum(sizes):,.0f} MB, to {settings.data}."
 

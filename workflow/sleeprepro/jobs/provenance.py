@@ -101,7 +101,7 @@ def _crate(provenance: Mapping[str, Any]) -> Any:
             object=[
                 {"@id": e.id}
                 for e in (
-                    *map(files.get, job["inputs"]),
+                    *(files[path] for path in job["inputs"]),
                     *(raw[r["name"]] for r in job["raw_inputs"]),
                 )
             ],

@@ -74,7 +74,8 @@ class Fit(_Spec):
     @classmethod
     def from_json(cls, text: str) -> Self:
         values: dict[str, Any] = json.loads(text)
-        return cls(**values | {"trials": [Trial(**trial) for trial in values["trials"]]})
+        values["trials"] = [Trial(**trial) for trial in values["trials"]]
+        return cls(**values)
 
     @property
     def predictions(self) -> str:

@@ -12,6 +12,7 @@ from sleeprepro.jobs.receipts import gather_receipts
 from sleeprepro.report import overview
 from sleeprepro.report.comparison import COLUMNS, comparison_csv
 from sleeprepro.report.consistency import consistency_table
+from sleeprepro.report.exhibits import Exhibit
 from sleeprepro.report.leaderboard import leaderboard_table
 from sleeprepro.report.nights import data_tables, read_nights
 from sleeprepro.report.page import render_page, trace
@@ -43,7 +44,7 @@ def summarise(job: Job, spec: Mapping[str, Any], output: Path) -> None:
     top = overview.headlines(comparison)
     titles = {study["name"]: study["title"] for study in studies}
     board = leaderboard_table(read_runs(results, spec["leaderboard"]))
-    exhibits = {
+    exhibits: dict[str, list[Exhibit]] = {
         "headline": [overview.headline_chart(top, titles, bool(simulated))],
         "leaderboard": [board, *([overview.leaderboard_chart(board)] if len(board.frame) else [])],
         "consistency": [consistency_table(spec["papers"])],

@@ -82,7 +82,8 @@ def _digest_faults(results: Path, provenance: dict[str, Any]) -> Iterator[str]:
 
 
 def _score_faults(results: Path) -> Iterator[str]:
-    summary, rows, expected = read_json(results / SUMMARY), [], {}
+    summary, rows = read_json(results / SUMMARY), []
+    expected: dict[str, str] = {}
     for study in (read_json(results / path) for path in summary["studies"]):
         runs = read_runs(results, study["predictions"])
         rows += as_rows(compare(study, runs))

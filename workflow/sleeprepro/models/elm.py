@@ -23,7 +23,7 @@ def hidden_layer(X: Floats, weights: Floats, out: Floats | None = None) -> Float
     with np.errstate(over="ignore"):
         np.exp(layer, out=layer)
     layer += 1
-    return np.reciprocal(layer, out=layer).T  # type: ignore[no-any-return]
+    return np.reciprocal(layer, out=layer).T
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def _matrix(scratch: Floats, n_rows: int, n_columns: int) -> Floats:
     return scratch[: n_rows * n_columns].reshape(n_columns, n_rows).T
 
 
-class ELMClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+class ELMClassifier(ClassifierMixin, BaseEstimator):
     """One machine, with weights from U(-1, 1) and no regularisation. Scale inputs to [-1, 1]."""
 
     def __init__(self, n_nodes: int = 50, random_state: int | None = None) -> None:

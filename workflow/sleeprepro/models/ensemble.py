@@ -19,7 +19,7 @@ from sleeprepro.recording import Floats, Integers, Labels
 BASE_LEARNERS = ("rf", "gbdt", "xgboost")
 
 
-class BaseLearner(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+class BaseLearner(ClassifierMixin, BaseEstimator):
     """One learner at its library's defaults, on one thread, for any labels and any number of them.
 
     `gbdt` has the classic booster's defaults (depth 3), with histograms for speed.
@@ -54,7 +54,7 @@ class BaseLearner(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return np.asarray(self.classes_[self.predict_proba(X).argmax(axis=1)])
 
 
-class TwoLayerEnsemble(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+class TwoLayerEnsemble(ClassifierMixin, BaseEstimator):
     """A logistic regression over the first layer's out-of-fold class probabilities.
 
     With `decomposed`, X is [trend | seasonal]: the three base learners see the trend and are

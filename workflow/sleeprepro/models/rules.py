@@ -45,7 +45,7 @@ def decide(c: list[Flags]) -> Labels:
     return np.select([~c1, c2 & ~(c3 & c4 & c5), c2 | c8 | (c6 & c7)], ["W", "REM", "NREM"], "W")
 
 
-class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+class RuleClassifier(ClassifierMixin, BaseEstimator):
     """Three sets of coefficients, each tuned one factor at a time, and their vote.
 
     Where all three differ, or without `vote`, the set that is best on training data decides.

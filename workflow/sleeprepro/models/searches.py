@@ -45,7 +45,7 @@ class Contest:
         return self.accuracies[-1]
 
 
-class _Search(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+class _Search(ClassifierMixin, BaseEstimator):
     most_nodes: int | None
     refit: bool
     random_state: int | None

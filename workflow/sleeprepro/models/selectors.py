@@ -55,7 +55,7 @@ def relieff(X: Floats, y: Labels) -> Floats:
     return weights / len(X)
 
 
-class _KeepBest(SelectorMixin, BaseEstimator):  # type: ignore[misc]
+class _KeepBest(SelectorMixin, BaseEstimator):
     def __init__(self, keep: int = 10) -> None:
         self.keep = keep
 

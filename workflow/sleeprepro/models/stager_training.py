@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
 from typing import Self
 
 import numpy as np
 from sklearn.base import BaseEstimator
+from sklearn.metrics import cohen_kappa_score
 from sklearn.neural_network import MLPClassifier
 
 from sleeprepro.models.stager import STAGES, Member, Stager, calibrated, smoothed
@@ -19,10 +19,11 @@ EPOCHS_SEEN, FEWEST_PASSES, MOST_PASSES = 100_000, 4, 12
 BATCH = 256
 
 
-class StagerTrainer(BaseEstimator):  # type: ignore[misc]
+class StagerTrainer(BaseEstimator):
     """Fit a network per inner fold, and keep them all as the committee.
 
-    What each answers for the people it did not see chooses the smoothing and the temperature.
+    What each answers for the people it did not see chooses the smoothing, by kappa, and then
+    the temperature, by likelihood.
     Inputs are dropped at random, since 500 features from 40 people invite learning the people.
     """
 
@@ -58,11 +59,10 @@ class StagerTrainer(BaseEstimator):  # type: ignore[misc]
             held_out[test] = members[-1].probabilities(Z[test])
 
         smooth = {width: smoothed(held_out, record, epoch, width) for width in SMOOTHINGS}
-        width, temperature = max(
-            product(SMOOTHINGS, TEMPERATURES),
-            key=lambda pair: np.log(
-                calibrated(smooth[pair[0]], pair[1])[np.arange(len(y)), y]
-            ).sum(),
+        width = max(SMOOTHINGS, key=lambda width: _kappa(y, smooth[width].argmax(axis=1)))
+        temperature = max(
+            TEMPERATURES,
+            key=lambda heat: np.log(calibrated(smooth[width], heat)[np.arange(len(y)), y]).sum(),
         )
         self.stager_ = replace(
             scaling, members=tuple(members), smoothing=width, temperature=temperature
@@ -78,3 +78,7 @@ class StagerTrainer(BaseEstimator):  # type: ignore[misc]
                 Z * kept / np.float32(1 - self.dropout), y, classes=range(len(STAGES))
             )
         return Member(*map(np.vstack, zip(network.coefs_, network.intercepts_, strict=True)))
+
+
+def _kappa(truth: Integers, prediction: Integers) -> float:
+    return cohen_kappa_score(truth, prediction) if np.ptp(truth) else 0.0

@@ -10,7 +10,7 @@ from sklearn.svm import SVC
 from sleeprepro.recording import Floats, Labels
 
 
-class HingeDecodedSVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+class HingeDecodedSVC(ClassifierMixin, BaseEstimator):
     """One-vs-one RBF machines decoded by least mean hinge loss, where libsvm would count votes."""
 
     def __init__(self, C: float = 1.0, gamma: float = 1.0) -> None:

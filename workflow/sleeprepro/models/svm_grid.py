@@ -19,7 +19,7 @@ Point = dict[str, Any]
 Splits = Sequence[tuple[Integers, Integers]]
 
 
-class GridSVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+class GridSVC(ClassifierMixin, BaseEstimator):
     """Standardise, choose a grid point by mean accuracy over `cv`, and fit it on every row.
 
     The winner is `GridSearchCV`'s: the first of the best. `degree` matters to the polynomial

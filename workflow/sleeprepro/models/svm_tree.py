@@ -15,7 +15,7 @@ def margin(machine: SVC) -> float:
     return float(2 / np.sqrt(max(machine.dual_coef_[0] @ kernel_sums, 1e-24)))
 
 
-class SVMTree(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+class SVMTree(ClassifierMixin, BaseEstimator):
     """A chain of RBF machines. Each splits off the class that has the widest margin to the rest."""
 
     def fit(self, X: Floats, y: Labels) -> Self:

@@ -1,7 +1,7 @@
 """Check a paper against itself, from its printed tables and claims. No recording is needed."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
@@ -43,6 +43,7 @@ def consistency_table(papers: Mapping[str, tuple[list[Any], Printed]]) -> Table:
     ]
     table = pd.DataFrame(checks, columns=["study", *Check.__annotations__])
     differing = table[~table["agrees"].astype(bool)].drop(columns="agrees")
+    differing = differing.drop_duplicates(["study", "quantity", "printed", "recomputed"])
     caption = (
         f"Of {len(table)} checks of the papers' printed numbers against each other, these "
         f"{len(differing)} differ by more than rounding. They use no recording. Means over classes "
@@ -96,7 +97,7 @@ def _matrices_against_claims(claims: list[Claim], printed: Printed) -> Iterator[
             note = (
                 f"{matrix['source']} gives the accuracy printed for {others[0]}" if others else ""
             )
-            yield Check(**vars(check) | {"note": note})
+            yield replace(check, note=note)
 
 
 def _matrices_against_counts(printed: Printed) -> Iterator[Check]:

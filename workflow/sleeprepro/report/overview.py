@@ -52,7 +52,8 @@ def sentence(rows: pd.DataFrame) -> str:
         "clearly beat the majority class there": judged["unseen_beats_baseline"] == "yes",
     }
     found = _listed([f"{hits.sum() or 'none'} {text}" for text, hits in counts.items()])
-    return f"{start} {len(judged)} ran on the paper's own data and budget, of which {found}{rest and '; '}{rest}."
+    end = f"; {rest}." if rest else "."
+    return f"{start} {len(judged)} ran on the paper's own data and budget, of which {found}{end}"
 
 
 def headline_chart(rows: pd.DataFrame, titles: Mapping[str, str], simulated: bool) -> Chart:
@@ -67,7 +68,7 @@ def headline_chart(rows: pd.DataFrame, titles: Mapping[str, str], simulated: boo
             linewidth=1,
         )
         for column, (kind, _, shift) in MARKS.items():
-            axes.plot(row[column], y + 0.16 + shift, clip_on=False, **mark(kind) | face)
+            axes.plot(row[column], y + 0.16 + shift, clip_on=False, **mark(kind, **face))
         text = f"{titles[row['study']]}: {_standing(row)}"
         axes.text(
             0.005,
@@ -90,9 +91,9 @@ def headline_chart(rows: pd.DataFrame, titles: Mapping[str, str], simulated: boo
         for row in rows[rows["verdict"] != "not run"].to_dict("records")
     )
     caption = (
-        "Hollow marks come from other data, signals or budgets than the paper's, and do not test its "
-        "claim. The trivial rule is the training majority class, or the previous stage where the "
-        f"method is given it, under the paper's protocol. {INTERVAL} {sizes}{sizes and '.'}"
+        "Hollow marks come from other data, signals or budgets than the paper's, and do not test "
+        "its claim. The trivial rule is the training majority class, or the previous stage where "
+        f"the method is given it, under the paper's protocol. {INTERVAL} {sizes}{sizes and '.'}"
     )
     return Chart("headline", "Each paper's headline accuracy", caption, simulated, figure)
 

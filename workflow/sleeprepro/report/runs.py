@@ -72,10 +72,7 @@ class Run:
         for record in self.tally.records:
             for text in self.flags.get(record, {}).get(kind, ()):
                 records_with[text].append(record)
-        return [
-            f"{', '.join(names) if len(names) <= MOST_RECORDS_NAMED else f'{len(names)} records'}: {text}"
-            for text, names in records_with.items()
-        ]
+        return [f"{_named(records)}: {text}" for text, records in records_with.items()]
 
     @property
     def caveats(self) -> list[str]:
@@ -162,3 +159,7 @@ def _joined(one: Run, other: Run) -> Run:
         folds=one.folds + other.folds,
         files=list(dict.fromkeys(one.files + other.files)),
     )
+
+
+def _named(records: list[str]) -> str:
+    return ", ".join(records) if len(records) <= MOST_RECORDS_NAMED else f"{len(records)} records"

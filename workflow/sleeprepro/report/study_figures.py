@@ -60,7 +60,7 @@ def _accuracies(study: Mapping[str, Any], dataset: str, runs: Runs) -> Chart:
         axes.plot(run.tally.interval("accuracy", pooled), (y, y), color=style["color"], linewidth=1)
         axes.plot(run.tally.score("accuracy", pooled), y, label=describe(run.protocol), **style)
         rule = run.tally_of("majority").score("accuracy", pooled)
-        axes.plot(rule, y, label="training majority class", **mark("trivial") | {"markersize": 6})
+        axes.plot(rule, y, label="training majority class", **mark("trivial", markersize=6))
         if run.protocol == "published" and (run.method, run.classes) in claimed:
             axes.plot(claimed[run.method, run.classes], y, label="claimed", **mark("claimed"))
     common = runs.values("reading")[0]
@@ -135,7 +135,8 @@ def _night(run: Run) -> Chart:
     grid[1].set_xlabel("Hours from the first epoch")
     caption = (
         f"{run.method} on {record} of {run.dataset}, the unseen subject of median kappa "
-        f"({night.tally.score('kappa'):.2f}); n = {len(night.predictions):,} epochs.{Runs([night]).caveats}"
+        f"({night.tally.score('kappa'):.2f}); n = {len(night.predictions):,} "
+        f"epochs.{Runs([night]).caveats}"
     )
     return Chart(
         f"night_{run.dataset}",

@@ -47,7 +47,7 @@ def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figu
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
-def mark(kind: str | int) -> dict[str, Any]:
+def mark(kind: str | int, **changes: Any) -> dict[str, Any]:
     """Give the plot options of a protocol, of `claimed` or `trivial`, or of a numbered series."""
     colour, shape = (
         _SERIES[kind % len(_SERIES)] if isinstance(kind, int) else _MARKS.get(kind, _SERIES[-1])
@@ -59,7 +59,7 @@ def mark(kind: str | int) -> dict[str, Any]:
         "markersize": size,
         "markeredgewidth": edge,
         "linestyle": "",
-    }
+    } | changes
 
 
 def legend_below(figure: Figure, columns: int = 3) -> None:

@@ -63,7 +63,7 @@ def write_edf(
 ) -> None:
     """Write an EDF, then overwrite 8-byte header fields, which a careful writer would refuse."""
     signals = [
-        edfio.EdfSignal(samples, rate, label=label, physical_dimension=unit)
+        edfio.EdfSignal(samples.astype(float), rate, label=label, physical_dimension=unit)
         for label, (samples, rate, unit) in channels.items()
     ]
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -120,7 +120,7 @@ def _ucddb(night: _Night) -> None:
 def _capslpdb(night: _Night) -> None:
     record, first = night.record, 24 * 3600 - 600  # the scoring crosses midnight
     offset = {"rbd14": -30, "ins2": 1, "ins1": 100}.get(record, 30)
-    with_position, separator = record[-1] in "136", "." if record == "sdb1" else ":"
+    with_position, separator = record[-1] in "136", "." if record == "ins2" else ":"
     header = [
         "Sleep Stage",
         "Position",
@@ -142,7 +142,7 @@ def _capslpdb(night: _Night) -> None:
     )
 
     seconds = offset + night.seconds - 29  # the last epoch runs past the end
-    label, rate = {"n13": ("ECG", 100), "sdb1": ("ekg", 200)}.get(record, ("ECG1-ECG2", 256))
+    label, rate = {"n13": ("ECG", 100), "ins2": ("ekg", 200)}.get(record, ("ECG1-ECG2", 256))
     channels = {"EMG1-EMG2": (night.sleeper.emg(seconds, 16), 16, "uV")}
     if record != "n16":
         ecg = night.sleeper.ecg(-offset, seconds, rate)
@@ -159,7 +159,8 @@ def _isruc(night: _Night) -> None:
     stem, codes, rng = nemar_stem(night.record), night.codes("W N1 N2 N3 N3 R"), night.sleeper.rng
     second = np.where(rng.random(len(codes)) < 0.6, np.roll(codes, 1), codes)
     rows = [
-        f"{epoch * EPOCH_SECONDS}.0\t30.0\tSleep stage {one}\t{rng.integers(6)}\tSleep stage {other}"
+        f"{epoch * EPOCH_SECONDS}.0\t30.0\tSleep stage {one}\t{rng.integers(6)}\tSleep stage "
+        f"{other}"
         for epoch, (one, other) in enumerate(zip(codes, second, strict=True))
     ]
     last = f"{night.seconds}.0\t0.0\tSleep stage U\t6\tn/a"

@@ -153,7 +153,8 @@ def _stage(
 def _require_minutes(seconds: float, cause: str, file: SignalFile | None) -> None:
     if seconds < SHORTEST_MINUTES * 60:
         raise InputError(
-            f"{cause} {seconds / 60:.1f} minutes, and staging needs {SHORTEST_MINUTES}.{_channels(file)}"
+            f"{cause} {seconds / 60:.1f} minutes, and staging needs "
+            f"{SHORTEST_MINUTES}.{_channels(file)}"
         )
 
 

@@ -24,8 +24,8 @@ def run(trial: Trial, epochs: Epochs) -> Iterator[Outcome]:
     X, names = epochs.features.to_numpy(np.float32), np.array(class_names(trial.classes))
     for fold in folds:
         stager = train(trial, epochs, fold.train, fold.name)
-        place = (epochs.column(key)[fold.test] for key in ("record", "epoch"))
-        chance = stager.probabilities(X[fold.test], *place, trial.classes)
+        record, epoch = (epochs.column(key)[fold.test] for key in ("record", "epoch"))
+        chance = stager.probabilities(X[fold.test], record, epoch, trial.classes)
         truth = epochs.y[fold.test, None] == names
         yield epochs.outcome(
             fold,

@@ -60,9 +60,9 @@ def _sleep_quality(run: Run, evidence: Evidence) -> Table:
                 {"parameter": name, "whose": "printed"} | theirs | {"anova_p": printed["p"]}
             )
     caption = (
-        f"Mean ± standard deviation over n = {len(nights)} nights of {run.dataset}; times in minutes, "
-        "the rest in per cent of the time in bed. The last column lists the pairs of groups that "
-        f"differ by Scheffé's test at p < {SIGNIFICANCE}.{Runs([run]).caveats}"
+        f"Mean ± standard deviation over n = {len(nights)} nights of {run.dataset}; times in "
+        "minutes, the rest in per cent of the time in bed. The last column lists the pairs of "
+        f"groups that differ by Scheffé's test at p < {SIGNIFICANCE}.{Runs([run]).caveats}"
     )
     title = f"Table 7: sleep quality ({run.reading})"
     return Table(
@@ -81,8 +81,9 @@ def _tree(run: Run) -> Chart:
     axes.set(ylim=(_count(tree) - 0.4, -0.6), xlim=(-0.2, 16))
     axes.set_axis_off()
     caption = (
-        f"The first of the bagged trees, fitted on a bootstrap sample of all n = {len(run.predictions)} "
-        f"nights of {run.dataset}. It is an illustration, and was not tested.{Runs([run]).caveats}"
+        "The first of the bagged trees, fitted on a bootstrap sample of all n = "
+        f"{len(run.predictions)} nights of {run.dataset}. It is an illustration, and was not "
+        f"tested.{Runs([run]).caveats}"
     )
     reading = run.reading.replace("fit_on_all", "").strip("+") or "primary"
     return Chart(

@@ -33,9 +33,9 @@ def _training_and_test(runs: Runs, evidence: Evidence) -> Chart:
         classes = of_method.values("classes")
         for metric, label, series in (("train_accuracy", "training", 2), ("accuracy", "test", 0)):
             values = [measure(run, metric, pooled=False) for run in of_method]
-            axes.plot(classes, values, label=f"ours, {label}", **mark(series) | {"linestyle": "-"})
+            axes.plot(classes, values, label=f"ours, {label}", **mark(series, linestyle="-"))
             printed = [c for c in claims if (c.method, c.metric) == (method, metric)]
-            style = mark("claimed") | {"marker": "x" if label == "test" else "+"}
+            style = mark("claimed", marker="x" if label == "test" else "+")
             axes.plot(
                 [c.classes for c in printed],
                 [c.claimed for c in printed],
@@ -114,16 +114,15 @@ def _timing(runs: Runs) -> Chart:
     figure, (axes,) = panels(1, 1, 2.8)
     for series, (method, of_method) in enumerate(runs.by("method")):
         seconds = [sum(fold["cpu_seconds"] for fold in run.folds) for run in of_method]
-        axes.plot(
-            of_method.values("classes"), seconds, label=method, **mark(series) | {"linestyle": "-"}
-        )
+        axes.plot(of_method.values("classes"), seconds, label=method, **mark(series, linestyle="-"))
     axes.set(xlabel="Classes", ylabel="CPU seconds", xticks=runs.values("classes"), ylim=(0, None))
     axes.grid(axis="y")
     legend_below(figure)
     first = next(iter(runs))
     caption = (
-        f"One swarm of {first.folds[0]['candidates']} fits for each of n = {len(first.folds)} records "
-        f"of {first.dataset}, summed; timed once. The paper prints neither settings nor numbers."
+        f"One swarm of {first.folds[0]['candidates']} fits for each of n = {len(first.folds)} "
+        f"records of {first.dataset}, summed; timed once. The paper prints neither settings nor "
+        "numbers."
     )
     return Chart(
         "timing", "Figure 7: the time of ELM-PSO and SVM-PSO", caption, runs.simulated, figure

@@ -35,7 +35,7 @@ def _per_subject(runs: Runs) -> Chart:
     for run in runs:
         tuning, scenario = run.method.split("_")
         column, numbers = list(SCENARIOS).index(scenario), range(1, len(run.tally.subjects) + 1)
-        style = mark(int(tuning == "grid")) | {"markersize": 4, "markerfacecolor": "none"}
+        style = mark(int(tuning == "grid"), markersize=4, markerfacecolor="none")
         for axes, metric in zip(grid[column :: len(SCENARIOS)], METRICS, strict=True):
             label = "with the grid" if tuning == "grid" else "default SVM"
             axes.plot(numbers, run.tally.by_subject(metric), label=label, **style)
@@ -46,7 +46,7 @@ def _per_subject(runs: Runs) -> Chart:
                 numbers,
                 trained,
                 label="with the grid, on its training data",
-                **mark(2) | {"markersize": 3},
+                **mark(2, markersize=3),
             )
         grid[column].set_title(SCENARIOS[scenario])
         grid[column - len(SCENARIOS)].set(
@@ -56,8 +56,8 @@ def _per_subject(runs: Runs) -> Chart:
         axes.set_ylabel(label)
     legend_below(figure)
     caption = (
-        f"Leave one subject out on {run.dataset}; {run.size}, numbered in the order of their names. "
-        f"Precision and recall are weighted by support.{runs.caveats}"
+        f"Leave one subject out on {run.dataset}; {run.size}, numbered in the order of their "
+        f"names. Precision and recall are weighted by support.{runs.caveats}"
     )
     title = f"Figures 3, 4, 6 and 7: each subject of {run.dataset}"
     return Chart(f"scenarios_{run.dataset}", title, caption, runs.simulated, figure)

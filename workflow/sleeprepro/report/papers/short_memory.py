@@ -30,7 +30,8 @@ def exhibits(evidence: Evidence) -> Iterator[Exhibit]:
     title = "Figure 5: memory of the true stage, and of the model's own"
     figure, (axes,) = panels(1, 1, 1.3 + 0.3 * len(table))
     for column, (kind, label) in SERIES.items():
-        axes.plot(table[column], range(len(table)), label=label, **mark(kind))
+        shift = {"true_stage": -0.2, "unseen": 0.2}.get(column, 0)
+        axes.plot(table[column], table.index + shift, label=label, clip_on=False, **mark(kind))
     label_rows(axes, [f"{r.dataset} (n = {r.n:,}): {r.method}" for r in table.itertuples()])
     axes.set(xlabel="Accuracy (%)", xlim=(0, 100))
     legend_below(figure, columns=2)

@@ -53,9 +53,9 @@ def _leaks(runs: Runs) -> Table:
         "known_subject",
     ]
     caption = (
-        "Pooled 5-class accuracy in per cent. The last two columns are the points lost from shuffled "
-        "to contiguous folds, and from those to unseen subjects; each step also leaves less "
-        f"training data.{runs.caveats}"
+        "Pooled 5-class accuracy in per cent. The last two columns are the points lost from "
+        "shuffled to contiguous folds, and from those to unseen subjects; each step also leaves "
+        f"less training data.{runs.caveats}"
     )
     return Table(
         "leaks",
@@ -100,8 +100,8 @@ def _human_ceiling(evidence: Evidence) -> Iterator[Table]:
                 scores = round(tally.score("accuracy"), 2), round(tally.score("kappa"), 3)
                 rows.append([group, classes, " ".join(tally.records), len(both), *scores])
     caption = (
-        f"Pooled agreement of scorer 2 with scorer 1 over the first {FIRST_EPOCHS} epochs. A method "
-        "above it agrees with scorer 1 better than another person does."
+        f"Pooled agreement of scorer 2 with scorer 1 over the first {FIRST_EPOCHS} epochs. A "
+        "method above it agrees with scorer 1 better than another person does."
     )
     table = pd.DataFrame(rows, columns=["group", "classes", "records", "n", "accuracy", "kappa"])
     yield Table("human_ceiling", "The human ceiling", caption, nights[0].facts["simulated"], table)
