@@ -13,6 +13,7 @@ matrices:
   - {source: Table 5, method: svm_tree, group: sdb, rows: [[1372, 0, 0, 0], [0, 2329, 0, 0], [0, 0, 1418, 20], [51, 1, 15, 898]]}
   - {source: Table 6, method: svm_tree, group: rbd, rows: [[332, 0, 0, 0], [0, 620, 0, 0], [0, 0, 324, 41], [0, 0, 106, 31]]}
   - {source: Table 8, method: bagged_trees, labels: [healthy, insomnia, sdb, rbd], rows: [[13, 0, 0, 3], [0, 8, 0, 1], [0, 0, 3, 1], [2, 0, 0, 20]]}
+pooled_matrices: {source: the sum of Tables 3 to 6, method: svm_tree}
 restated:
   - {source: text above Table 8, method: bagged_trees, classes: 4, metric: "recall:rbd", claimed: 90.0}
 # Table 7's means are claims. These are its p-values, and its deviations in the order of the groups.

@@ -27,4 +27,3 @@ sums:
   - {source: Figure 6, what: "gain of ELM-PSO over the ELM, 2 classes", terms: [82.1, -78.12], printed: 3.98}
   - {source: Pre-processing, what: epochs less those removed, terms: [10274, -120], printed: 10154}
   - {source: Data collection, what: the six stages' shares, terms: [17.79, 38.28, 4.76, 1.78, 6.89, 30.5], printed: 100}
-  - {source: text on Table 6, what: "the lead of Yücelbaş et al. over ELM-PSO, 3 classes", terms: [77.02, -76.77], printed: 11.9}

@@ -11,12 +11,13 @@ protocol: >-
 featured: {method: elm_pso, classes: 2}
 choices:
   - The primary features are those that the authors computed; Table 2's definitions are the reading `table_2`.
-  - Features are scaled to [-1, 1] over all epochs before the split under the published protocol, and over training rows under the others.
+  - Features are scaled to [-1, 1] over all epochs before the split under the published protocol and its control, and over training rows under the others.
   - The SVM has an RBF kernel with C = 1 and gamma = 1, one-vs-one, decoded by hinge loss.
   - Of 25 swarms, the fittest is reported. Ties go to the earliest model. A network has at least one node.
-  - The paper gives no settings for its MLP and SVM-PSO. Ours are 16 ReLU nodes fitted by L-BFGS, and the same swarm over the same SVM.
+  - The paper gives no settings for its MLP and SVM-PSO. Ours are 16 ReLU nodes fitted by L-BFGS, and a swarm over the same SVM. For Figure 7 both swarms have 5 particles and 5 iterations.
   - Validation and the shuffled-label control use 250 machines, or one swarm of 20 particles for 25 iterations.
   - On unseen subjects one model serves everyone. It is chosen among 50 machines, or by a swarm of 10 particles for 5 iterations, on a third of the training subjects, with at most 300 nodes and 10,000 training epochs.
+  - A network chosen on validation rows keeps its hidden layer, and its output weights are refitted with those rows added.
   - Table 1 prints other ELM-PSO figures than the text. Both are listed; the text's is the headline.
 
 features:

@@ -14,7 +14,9 @@ choices:
   - The R-algorithm is cited, not given. We use the absolute difference of the mean heart rates of each minute's halves, averaged over ±10 minutes, as recalled and unchecked.
   - The rule-based classifier is a reconstruction from C1 to C8, since our copy lacks Figure 1 and the coefficients. Its REM range is the top fifth of R in training data.
   - Learners have scikit-learn's defaults on standardised variables; the network has 16 ReLU nodes. On unseen subjects the SVM trains on at most 10,000 epochs.
-  - The two REM figures are read as recall.
+  - The two REM figures are read as recall. The paper calls the second a precision, so it is judged as both.
+  - An epoch is dropped if any second of its ECG is masked as flat, clipped or noisy, or if plausible intervals (0.3-2 s) cover under ten of its seconds. The paper excludes nothing, and such epochs are likely to be wake.
+  - After dropped epochs, a model's previous epoch is the last one kept. The rule that copies the previous stage is scored only where that epoch is adjacent.
   - On a dataset with beats alone, the cardiac variables run as the reading `cardiac_only`.
 
 features:
@@ -63,7 +65,7 @@ claims:
   - {source: Section IV-B1, method: rules_single, classes: 3, claimed: 50, note: "printed as “around 50 %”; our rules are a reconstruction"}
   - {source: Section IV-B1, method: rules_vote, classes: 3, claimed: 63.41, note: our rules are a reconstruction}
   - {source: Figure 2, method: svm, classes: 3, claimed: 76.50}
-  - {source: Figure 3, method: svm, classes: 3, metric: "recall:REM", claimed: 41}
+  - {source: Figure 3, method: svm, classes: 3, metric: "recall:REM", claimed: 41, note: "printed as a bound, “did not exceed 41 %”"}
   - {source: Figure 4, method: svm_movement, classes: 3, claimed: 80.32}
   - {source: Figure 5, method: nn_memory, classes: 3, claimed: 91.34, baseline: previous_stage, headline: 3}
-  - {source: Figure 7, method: nn_memory, classes: 3, metric: "recall:REM", claimed: 92, baseline: previous_stage}
+  - {source: Figure 7, method: nn_memory, classes: 3, claimed: {"recall:REM": 92, "precision:REM": 92}, baseline: previous_stage}

@@ -9,8 +9,8 @@ featured: {method: stack_relieff, classes: 5}
 choices:
   - The data are C3-A2, scorer 1, and the first 750 epochs of I-1, 2, 9, 16 and III-1, 2, 5, 6.
   - The band-pass is 0.5-35 Hz, and the bands are 0.5-4, 4-8, 8-13 and 13-30 Hz. The seventh ratio is delta/alpha. The standard deviation is the root of the variance.
-  - The paper names no validation; we use shuffled 10-fold. `contiguous` tests on each fifth of every night in turn, and `unseen` on each subject of the subgroup.
-  - The selectors keep as many features as Tables IV and V do, which is all 28 but for Fisher's 20 in subgroup III. ReliefF has 10 neighbours.
+  - Table XXXIII names 10-fold validation; shuffling and stratifying over epochs are our reading. `contiguous` tests on each fifth of every night in turn, and `unseen` on each subject of the subgroup.
+  - The selectors keep as many features as Tables IV and V do, which is all 28 but for Fisher's 20 in subgroup III. They rank over the whole subgroup under the published protocol, and over training rows under the others. ReliefF has 10 neighbours.
   - The base learners have their libraries' defaults. GBDT has those of scikit-learn's classic booster (100 trees of depth 3), with splits found on histograms.
   - The trend is a centred moving average over 180 epochs, one sleep cycle, and the seasonal part is the rest. The median is over 15 CARTs. A logistic regression combines the outputs of two inner folds, split as the outer ones are.
   - The second readings, for five classes, are a period of 10 epochs (`short_period`) and a stack with no decomposition (`plain_stack`).

@@ -111,4 +111,5 @@ $defs:
       record: {type: string, description: The one record that the number is about.}
       baseline: {enum: [majority, previous_stage], description: The trivial rule to beat.}
       headline: {type: integer, description: The class set whose accuracy is the paper's headline.}
+      departure: {type: string, description: Why our data cannot judge this one number.}
       note: {type: string, description: A remark to show beside the verdict.}

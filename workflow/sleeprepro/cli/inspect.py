@@ -13,8 +13,5 @@ def main(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps(facts, indent=1))
     else:
-        print(
-            yaml.safe_dump(facts, sort_keys=False, allow_unicode=True, default_flow_style=None),
-            end="",
-        )
+        print(yaml.safe_dump(facts, sort_keys=False, allow_unicode=True), end="")
     return 0

@@ -2,6 +2,7 @@
 
 Rates are in per cent; kappa is not. A metric is `accuracy`, `kappa`, `macro_RATE`,
 `weighted_RATE`, or `RATE:CLASS` for one class against the rest, as in `recall:REM`.
+The suffix `/diagonal` counts only the other classes' hits as correct rejections, as one paper does.
 """
 
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ import numpy as np
 
 from sleeprepro.recording import Floats
 
+DIAGONAL = "diagonal"
 RATES = ("precision", "recall", "specificity", "f1")
 METRICS = (
     "accuracy",
@@ -20,16 +22,18 @@ METRICS = (
 
 def is_test_metric(metric: str) -> bool:
     """Say whether a metric can be computed from test predictions."""
+    metric = metric.removesuffix(f"/{DIAGONAL}")
     return metric in METRICS or metric.partition(":")[0] in (*RATES, "accuracy", "kappa")
 
 
 def score(metric: str, counts: Floats, labels: Sequence[str]) -> Floats:
     """Compute a metric. Means over classes leave out those that are neither true nor predicted."""
+    metric, _, variant = metric.partition("/")
     name, _, label = metric.partition(":")
     if label:
         if label not in labels:
             return np.full(counts.shape[:-2], np.nan)
-        pair = one_against_rest(counts)[..., list(labels).index(label), :, :]
+        pair = one_against_rest(counts, variant == DIAGONAL)[..., list(labels).index(label), :, :]
         return _class_rate(name, pair) if name in RATES else score(name, pair, ())
     if name == "accuracy":
         return 100 * _share(np.trace(counts, axis1=-2, axis2=-1), counts.sum(axis=(-2, -1)))
@@ -38,7 +42,7 @@ def score(metric: str, counts: Floats, labels: Sequence[str]) -> Floats:
     how, rate = name.split("_")
     support = counts.sum(axis=-1)
     weights = support if how == "weighted" else 1.0 * (support + counts.sum(axis=-2) > 0)
-    rates = _class_rate(rate, one_against_rest(counts))
+    rates = _class_rate(rate, one_against_rest(counts, variant == DIAGONAL))
     return _share((rates * weights).sum(axis=-1), weights.sum(axis=-1))
 
 
@@ -50,11 +54,13 @@ def cohens_kappa(counts: Floats) -> Floats:
     return _share(agreed - by_chance, total**2 - by_chance)
 
 
-def one_against_rest(counts: Floats) -> Floats:
+def one_against_rest(counts: Floats, diagonal: bool = False) -> Floats:
     """Give each class's matrix [[hits, misses], [false alarms, correct rejections]]."""
     hits = np.diagonal(counts, axis1=-2, axis2=-1)
     misses, false_alarms = counts.sum(axis=-1) - hits, counts.sum(axis=-2) - hits
     rest = counts.sum(axis=(-2, -1))[..., None] - hits - misses - false_alarms
+    if diagonal:
+        rest = hits.sum(axis=-1, keepdims=True) - hits
     return np.stack([hits, misses, false_alarms, rest], axis=-1).reshape(*hits.shape, 2, 2)
 
 

@@ -15,10 +15,12 @@ from sleeprepro.io.parquet import read_parquet, write_parquet
 from sleeprepro.jobs.job import Job
 from sleeprepro.jobs.specs import Fit
 from sleeprepro.progress import progress
+from sleeprepro.stages import Stage
 from sleeprepro.trial import TRIAL_KEYS, Trial
 
 Run = Callable[[Trial, Epochs], Iterator[Outcome]]
 
+MOST_LOST_UNREMARKED = 0.1
 PREDICTION_COLUMNS = [
     *("study", "dataset", *TRIAL_KEYS, "fold", "record", "subject", "group", "epoch"),
     *("truth", "prediction", *TRIVIAL_RULES),
@@ -71,7 +73,13 @@ def read_features(
         table = table.assign(group=facts["group"], borrowed=path not in own)
         if path not in own:
             table["record"] = f"{Path(path).parent.name}/" + table["record"]
-        elif (remarks := facts["measured"].get("remarks", [])) or facts["flags"]:
+        elif (remarks := _remarks(len(table), facts)) or facts["flags"]:
             flags[Path(path).stem] = {"flags": facts["flags"], "remarks": remarks}
         tables.append(table)
     return pd.concat(tables, ignore_index=True), flags
+
+
+def _remarks(n_kept: int, facts: dict[str, Any]) -> list[str]:
+    lost = sum(stage not in (Stage.UNSCORED, Stage.MOVEMENT) for _, stage, _ in facts["dropped"])
+    many = lost > MOST_LOST_UNREMARKED * (n_kept + lost)
+    return [*facts["measured"].get("remarks", ()), *["over a tenth of its epochs dropped"] * many]

@@ -36,7 +36,9 @@ class BaseLearner(ClassifierMixin, BaseEstimator):
         trees, seed = self.trees, self.random_state
         learners = {
             "rf": RandomForestClassifier(trees, random_state=seed),
-            "gbdt": HistGradientBoostingClassifier(max_iter=trees, max_depth=3, random_state=seed),
+            "gbdt": HistGradientBoostingClassifier(
+                max_iter=trees, max_depth=3, min_samples_leaf=1, random_state=seed
+            ),
             "xgboost": XGBClassifier(n_estimators=trees, n_jobs=1, random_state=seed),
             "carts": BaggingClassifier(DecisionTreeClassifier(), trees, random_state=seed),
         }

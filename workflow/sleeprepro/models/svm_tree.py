@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.svm import SVC
 
-from sleeprepro.recording import Floats, Labels
+from sleeprepro.recording import Flags, Floats, Labels
 
 
 def margin(machine: SVC) -> float:
@@ -24,7 +24,7 @@ class SVMTree(ClassifierMixin, BaseEstimator):
         while len(left := np.unique(y)) > 1:
             candidates = left[:1] if len(left) == 2 else left
             machines = [(label, SVC().fit(X, y == label)) for label in candidates]
-            label, machine = max(machines, key=lambda node: margin(node[1]))
+            label, machine = max(machines, key=lambda node: _merit(node[1], X, y == node[0]))
             self.nodes_.append((label, machine))
             X, y = X[y != label], y[y != label]
         self.last_ = left[0]
@@ -35,3 +35,8 @@ class SVMTree(ClassifierMixin, BaseEstimator):
         for label, machine in reversed(self.nodes_):
             prediction[machine.predict(X)] = label
         return prediction
+
+
+def _merit(machine: SVC, X: Floats, members: Flags) -> float:
+    """The margin; but one answer for every row means w = 0, which separates nothing."""
+    return margin(machine) if np.ptp(machine.predict(X) * 1) else -float(members.sum())

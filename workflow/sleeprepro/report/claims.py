@@ -20,6 +20,7 @@ class Claim:
     record: str = ""
     baseline: str = "majority"
     headline: bool = False
+    departure: str = ""
     note: str = ""
 
     @property

@@ -79,7 +79,7 @@ def _rows(study: Mapping[str, Any], claim: Claim, runs: Runs) -> Iterator[Row]:
         unseen = matching.first(dataset=run.dataset, reading=run.reading, protocol="unseen")
         unseen = unseen and _narrowed(unseen, claim, own)
         row = _published(run, claim, pooled)
-        notes = [claim.note, "simulated recordings" * run.simulated, *run.caveats]
+        notes = [claim.note, claim.departure, "simulated recordings" * run.simulated, *run.caveats]
         if claim.group and claim.group not in run.groups:
             notes.append(f"whole dataset, which has no group {claim.group}")
         if unseen and is_test_metric(claim.metric):
@@ -112,7 +112,7 @@ def _published(run: Run, claim: Claim, pooled: bool) -> Row:
             value - claim.claimed,
             metric,
             simulated=run.simulated,
-            other_data=bool(run.departure or run.warnings("flags")),
+            other_data=bool(claim.departure or run.departure or run.warnings("flags")),
             reduced=run.reduced,
         ),
         "aggregation": "pooled" if pooled and is_test_metric(metric) else "mean over records",

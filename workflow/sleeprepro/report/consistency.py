@@ -73,7 +73,10 @@ def _restatements(claims: list[Claim]) -> Iterator[Check]:
 
 
 def _matrices_against_claims(claims: list[Claim], printed: Printed) -> Iterator[Check]:
-    matrices = printed.get("matrices", ())
+    matrices = list(printed.get("matrices", ()))
+    if total := printed.get("pooled_matrices"):
+        parts = [matrix["rows"] for matrix in matrices if matrix["method"] == total["method"]]
+        matrices.append(total | {"rows": np.sum(parts, axis=0)})
     for matrix in matrices:
         labels, counts = matrix.get("labels", printed["labels"]), np.array(matrix["rows"], float)
         of_method = [
@@ -87,16 +90,14 @@ def _matrices_against_claims(claims: list[Claim], printed: Printed) -> Iterator[
             others = [
                 other.group
                 for other in of_method
-                if other.metric == claim.metric == "accuracy"
-                and other.group != claim.group
+                if other.metric == claim.metric
+                and other.group not in (claim.group, "")
                 and abs(other.claimed - value) <= ROUNDING_POINTS
             ]
             check = _numbers(
                 claim.source, _quantity(claim), claim.claimed, matrix["source"], value, claim.metric
             )
-            note = (
-                f"{matrix['source']} gives the accuracy printed for {others[0]}" if others else ""
-            )
+            note = f"{matrix['source']} gives the figure printed for {others[0]}" if others else ""
             yield replace(check, note=note)
 
 

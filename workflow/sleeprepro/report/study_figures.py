@@ -113,7 +113,10 @@ def _subjects(dataset: str, runs: Runs) -> Chart:
     grid[1].set(xlabel="Subject", xlim=(-0.5, len(subjects) - 0.5))
     legend_below(figure)
     run = list(runs)[-1]
-    caption = f"{run.method}, {run.classes} classes, on {dataset}; on unseen subjects, {run.size}.{runs.caveats}"
+    caption = (
+        f"{run.method}, {run.classes} classes, on {dataset}; "
+        f"on unseen subjects, {run.size}.{runs.caveats}"
+    )
     return Chart(
         f"subjects_{dataset}", f"Scores per subject on {dataset}", caption, runs.simulated, figure
     )

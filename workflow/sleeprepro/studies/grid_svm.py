@@ -6,8 +6,6 @@ A method is `svm` or `grid`, then its features: `three` statistics, all `ten`, o
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from sleeprepro.evaluation import splits
 from sleeprepro.evaluation.epochs import Epochs, Fold, Outcome
 from sleeprepro.models.memo import fit_once
@@ -16,7 +14,7 @@ from sleeprepro.models.svm_grid import GridSVC
 from sleeprepro.seeds import derive_seed
 from sleeprepro.trial import Trial
 
-STATISTICS = ("mean", "std", "variance")
+SCENARIOS = {"three": ("mean", "std", "variance"), "selected": ("crest_factor", "std", "kurtosis")}
 N_SELECTED = 3
 
 
@@ -31,21 +29,22 @@ def _folds(trial: Trial, epochs: Epochs) -> Iterator[Fold]:
         return splits.within_each(
             subject, lambda rows: splits.shuffled_holdout(rows, 0.2, trial.seed)
         )
-    if trial.protocol == "published":
-        return splits.leave_one_subject_out(subject, splits.every_row(epochs))
-    return splits.unseen_subjects(epochs, trial.subject_folds)
+    if settings.get("shared_folds"):
+        return splits.unseen_subjects(epochs, trial.subject_folds)
+    return splits.leave_one_subject_out(subject, splits.every_row(epochs))
 
 
 def _fit(trial: Trial, epochs: Epochs, fold: Fold) -> Outcome:
     settings, (tuning, scenario) = trial.parameters, trial.method.split("_")
     names, y = epochs.features.columns, epochs.y
     details: dict[str, Any] = {}
-    columns = names.isin(STATISTICS) if scenario == "three" else np.ones(len(names), dtype=bool)
+    columns = names.isin(SCENARIOS.get(scenario, names))
     if scenario == "selected":
-        # The paper ranks its features once, over all ten subjects.
-        ranked_on = splits.every_row(epochs) if trial.protocol == "published" else fold.train
+        # The paper ranks once, over all ten subjects; for unseen ones we must choose anew.
+        published = trial.protocol == "published"
+        ranked_on = splits.every_row(epochs) if published else fold.train
         selector = InformationGainSelector(N_SELECTED).fit(epochs.X[ranked_on], y[ranked_on])
-        columns = selector.get_support()
+        columns = columns if published else selector.get_support()
         details["information_gain"] = dict(zip(names, selector.scores_.tolist(), strict=True))
 
     # Seeded by who is tested, so that two protocols with the same fold share its fit.

@@ -74,7 +74,7 @@ def _fitted(name: str, settings: Mapping[str, Any], seed: int, X: Floats, y: Lab
     learners = {
         "svm": SVC(),
         "logistic": LogisticRegression(max_iter=1000),
-        "knn": KNeighborsClassifier(min(5, len(X))),
+        "knn": KNeighborsClassifier(min(5, len(X)), algorithm="brute"),
         "cart": DecisionTreeClassifier(random_state=seed),
         "bayes": GaussianNB(),
         "lda": LinearDiscriminantAnalysis(),

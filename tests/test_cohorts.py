@@ -1,0 +1,108 @@
+import json
+
+import numpy as np
+import openpyxl
+import pytest
+from sleeprepro.cli.main import main
+from sleeprepro.datasets import cohort
+from sleeprepro.errors import InputError
+from support import edf_file, text_file
+
+ROWS = [["record", "subject", "beats", "hypnogram"], ["Nacht 1", "Jörg", "beats.txt", "stages.txt"]]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    text_file(tmp_path / "beats.txt", *np.arange(0.5, 600))
+    text_file(tmp_path / "stages.txt", *["W", "N2"] * 10)
+    return tmp_path
+
+
+def sheet(folder, *rows):
+    return cohort.read_sheet(text_file(folder / "sheet.csv", *rows))
+
+
+@pytest.mark.parametrize("delimiter", ["\t", ";", ", "])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_any_saving_of_a_sheet_reads_the_same(folder, delimiter, encoding):
+    lines = [
+        "My cohort",
+        "",
+        delimiter.join(ROWS[0]).upper(),
+        delimiter * 3,
+        delimiter.join(ROWS[1]),
+    ]
+    (folder / "saved.csv").write_bytes("\r\n".join(lines).encode(encoding))
+    (entry,) = cohort.read_sheet(folder / "saved.csv")
+    assert (entry.record, entry.subject, entry.path("beats")) == (
+        "Nacht 1",
+        "Jörg",
+        folder / "beats.txt",
+    )
+
+
+def test_a_workbook_reads_as_text_does(folder):
+    workbook = openpyxl.Workbook()
+    for row in (["My cohort"], [], *ROWS):
+        workbook.active.append(row)
+    workbook.save(folder / "sheet.xlsx")
+    assert cohort.read_sheet(folder / "sheet.xlsx") == sheet(folder, *map(",".join, ROWS))
+
+
+@pytest.mark.parametrize("name", ["../up", "a/b", "{x}", "<b>=1+1", ".hidden", "$(ls)", "a*"])
+def test_a_record_name_cannot_escape_or_upset_anything(folder, name):
+    with pytest.raises(InputError, match=r"line 2.*cannot name a record"):
+        sheet(folder, "record,beats,hypnogram", f"{name},beats.txt,stages.txt")
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (["record,subjet,beats,hypnogram", "a,b,beats.txt,stages.txt"], "Did you mean `subject`"),
+        (["record,beats,hypnogram", "a,beats.txt,stages.txt", "A,beats.txt,stages.txt"], "twice"),
+        (["record,beats,hypnogram", "a,gone.txt,stages.txt"], "no file .*gone.txt"),
+        (["record,hypnogram", "a,stages.txt"], "`signals` or `beats`"),
+        (["name,file", "a,b"], "no sample sheet"),
+    ],
+)
+def test_a_bad_sheet_is_refused(folder, rows, message):
+    with pytest.raises(InputError, match=message):
+        sheet(folder, *rows)
+
+
+def test_one_person_in_two_spellings_stays_one(folder):
+    rows = ["a,P1,beats.txt,stages.txt", "b,p1,beats.txt,stages.txt"]
+    assert {entry.subject for entry in sheet(folder, ",".join(ROWS[0]), *rows)} == {"P1"}
+
+
+@pytest.mark.parametrize("epochs", [15, 25])
+def test_unequal_lengths_stop_the_run_and_give_both(folder, epochs):
+    text_file(folder / "stages.txt", *["W"] * epochs)
+    (entry,) = sheet(folder, *map(",".join, ROWS))
+    with pytest.raises(InputError, match=f"{epochs} epochs.*600 s"):
+        cohort.load(entry, ["beats"])
+
+
+def test_an_unknown_channel_is_listed_and_can_be_named(folder):
+    edf_file(folder / "n.edf", X2=(np.random.default_rng(0).random(60000), 100, "mV"))
+    with pytest.raises(InputError, match="channels are: X2"):
+        sheet(folder, "record,signals,hypnogram", "a,n.edf,stages.txt")
+    (entry,) = sheet(folder, "record,signals,hypnogram,ecg", "a,n.edf,stages.txt,x2")
+    assert cohort.load(entry, entry.resolve(["beats"])).signals["ecg"].label == "X2"
+
+
+@pytest.mark.parametrize(
+    ("name", "nights", "signal"), [("ucddb-beats", 20, "beats"), ("ucddb-eeg", 2, "eeg")]
+)
+def test_the_real_cohorts_load(real_data, capsys, name, nights, signal):
+    assert main(["inspect", str(real_data / "cohorts" / name / "samples.tsv"), "--json"]) == 0
+    records = json.loads(capsys.readouterr().out)["records"]
+    assert [record["signals"] for record in records] == [[signal]] * nights
+
+
+def test_inspect_tells_files_apart_and_fails_plainly(folder, capsys):
+    for name, kind in (("beats.txt", "beats"), ("stages.txt", "hypnogram")):
+        assert main(["inspect", str(folder / name)]) == 0
+        assert capsys.readouterr().out.startswith(f"kind: {kind}\n")
+    assert main(["inspect", str(folder / "gone.edf")]) == 1
+    assert "gone.edf does not exist" in capsys.readouterr().err
