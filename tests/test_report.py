@@ -1,0 +1,225 @@
+import csv
+import io
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from playwright.sync_api import sync_playwright
+from rocrate.rocrate import ROCrate
+from sleeprepro.cli.main import main
+from sleeprepro.io.files import read_json, sha256_of, write_json
+from sleeprepro.jobs.config import known_studies, read_study, read_yaml
+from sleeprepro.jobs.job import Job, receipt_path
+from sleeprepro.jobs.provenance import record_provenance
+from sleeprepro.jobs.summarise import summarise
+from sleeprepro.report import overview
+from sleeprepro.report.consistency import consistency_table
+from sleeprepro.report.table_formats import as_csv, as_latex, as_markdown
+from support import ROOT, snakemake
+
+HOSTILE = "<b>=1+1"
+PREDICTIONS = "predictions/elm_pso/slpdb/svm.parquet"
+
+
+@pytest.fixture
+def copy(demo, tmp_path):
+    return Path(shutil.copytree(demo, tmp_path / "copied results"))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if program is None:
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+def test_the_demo_takes_every_paper_from_files_to_verdicts(demo):
+    rows = pd.read_csv(demo / "comparison.csv")
+    assert set(rows["study"]) == set(known_studies()) - {"reference"}
+    assert set(rows.query("record.isna() and group != 'sdb'")["verdict"]) == {"simulated"}
+    stacking = rows.query("study == 'stacking'")
+    assert list(stacking["note"].str.contains("cut short")) == list(stacking["group"] == "I")
+    board = pd.read_csv(demo / "tables/leaderboard.csv")
+    assert set(board.query("dataset == 'ucddb'")["study"]) == {*known_studies(), "trivial"}
+
+
+def test_a_score_follows_from_its_predictions_file(demo):
+    row = (
+        pd.read_csv(demo / "comparison.csv").query("study == 'elm_pso' and method == 'svm'").iloc[0]
+    )
+    table = pd.read_parquet(demo / row["predictions"]).query("classes == 2")
+    right = (
+        (table["truth"] == table["prediction"]).groupby([table["protocol"], table["record"]]).mean()
+    )
+    assert [row["reproduced"], row["unseen"]] == pytest.approx(
+        [100 * right[p].mean() for p in ("published", "unseen")], abs=0.005
+    )
+
+
+def test_simulated_results_say_so_in_every_figure_and_table(demo):
+    files = [*demo.glob("figures/**/*.svg"), *demo.glob("tables/**/*.*")]
+    assert len(files) > 100
+    assert {path.stem for path in files if "simulated" not in path.read_text().lower()} == {
+        "consistency"
+    }
+
+
+def test_the_page_is_quiet_offline_and_works(demo, browser):
+    page, troubles = browser.new_page(viewport={"width": 390, "height": 800}), []
+    page.on("console", lambda message: troubles.append(message.text))
+    page.on("pageerror", troubles.append)
+    page.on(
+        "request", lambda request: request.url.startswith("data:") or troubles.append(request.url)
+    )
+    page.goto(url := (demo / "report.html").as_uri())
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    dangling = "[...document.querySelectorAll('a[href^=\"#\"]')].filter(a => !document.getElementById(a.hash.slice(1)))"
+    assert page.evaluate(f"{dangling}.map(a => a.hash)") == []
+
+    claims = page.locator("#grid_svm .claims")
+    rows = claims.locator("tbody tr:visible")
+    assert set(rows.locator(".verdict").all_inner_texts()) == {"simulated", "not run"}
+    claims.locator("select").select_option("simulated")
+    assert set(rows.locator(".verdict").all_inner_texts()) == {"simulated"}
+    claims.get_by_role("button", name="ours", exact=True).click()
+    ours = [float(text) for text in rows.locator("td:nth-child(5)").all_inner_texts()]
+    assert ours == sorted(ours)
+
+    rows.locator("td:nth-child(5) a").first.click()
+    page.locator("details:target a[href^='#features']").click()
+    page.locator("details[id^='features']:target[open]").wait_for()
+    assert "ucddb002_stage.txt" in page.locator("details:target").inner_text()
+    assert troubles == [url]
+
+
+def test_hostile_text_stays_text_on_a_partial_page(copy, browser):
+    study = read_json(copy / "studies/elm_pso.json")
+    study["rows"][0]["note"] = study["exhibits"][0]["caption"] = HOSTILE
+    write_json(copy / "studies/elm_pso.json", study)
+    spec = {"studies": ["studies/elm_pso.json"], "leaderboard": [], "papers": {}, "datasets": {}}
+    spec |= {
+        "lacks": {"slpdb/slp41": {"ecg": HOSTILE}},
+        "absent": {"stacking": "`snakemake stacking` adds it"},
+    }
+    summarise(Job("summarise", copy), spec, copy / "summary.json")
+    page = browser.new_page()
+    page.goto((copy / "report.html").as_uri())
+    assert page.locator("body").text_content().count(HOSTILE) == 3
+    assert "stacking: snakemake stacking adds it" in page.locator("#headlines").inner_text()
+
+
+@given(st.text(st.characters(codec="utf-8", exclude_categories=["Cc"]), min_size=1))
+def test_csv_cells_come_back_whole_and_are_never_formulas(text):
+    ((cell, formula, number),) = csv.reader(io.StringIO(as_csv([[text, f"={text}", "-1.5"]])))
+    assert cell in (text, f"'{text}")
+    assert (formula, number) == (f"'={text}", "-1.5")
+
+
+def test_markdown_and_latex_escape_text():
+    assert r"| \<b\>=1+1 | a\|b |" in as_markdown([["x", "y"], [HOSTILE, "a|b"]])
+    assert r"\textbackslash{}input\{x\} & 5 \% \\" in as_latex(
+        [["x", "y"], [r"\input{x}", "5 %"]], ""
+    )
+
+
+def test_the_sentence_counts_only_what_can_be_judged():
+    rows = pd.DataFrame(
+        {
+            "verdict": ["reproduced", "other data", "not run"],
+            "holds_unseen": "no",
+            "unseen_beats_baseline": "yes",
+        }
+    )
+    assert overview.sentence(rows) == (
+        "Of 3 headline accuracies, 1 ran on the paper's own data and budget, of which 1 "
+        "reproduced within 1 point, none held on unseen subjects and 1 clearly beat the majority "
+        "class there; 1 ran on other data and 1 did not run."
+    )
+    assert "none is judged" in overview.sentence(rows[1:])
+
+
+def test_the_papers_disagreements_are_found_and_agreements_are_not():
+    printed = {path.stem: read_yaml(path) for path in (ROOT / "config/printed").iterdir()}
+    table = consistency_table(
+        {name: (read_study(name)["claims"], printed[name]) for name in printed}
+    ).frame
+    found = set(zip(table["against"], table["printed"], table["recomputed"], strict=True))
+    assert found >= {
+        ("Table XXX", "98.78", "97.56"),
+        ("Table XXX", "3000", "2995"),
+        ("Table 5", "89.89", "98.57"),
+        ("Table 6", "98.57", "89.89"),
+        ("Table 8", "0.7", "0.79"),
+        ("Figure 5", "81.96", "82.1"),
+        ("its upper bound, mean_time_in_bed", "110.93", "27.98"),
+    }
+    assert table["quantity"].str.startswith("epochs of I by stage").any()
+    assert not {"86.27", "90.42", "96.36", "94.17", "97.78"} & set(table["printed"])
+
+
+def test_provenance_leads_to_the_raw_files_and_names_no_one(demo):
+    provenance = read_json(demo / "provenance.json")
+    jobs = {path: job for job in provenance["jobs"] for path in job["outputs"]}
+    (raw, *_) = jobs[next(iter(jobs[PREDICTIONS]["inputs"]))]["raw_inputs"]
+    assert raw["sha256"] == sha256_of(ROOT / "data/simulated" / raw["name"])
+    assert ROCrate(demo).get(PREDICTIONS)["sha256"] == sha256_of(demo / PREDICTIONS)
+    for name in ("provenance.json", "ro-crate-metadata.json", "report.html"):
+        text = (demo / name).read_text()
+        assert f"{ROOT}{os.sep}" not in text
+        assert f"{Path.home()}{os.sep}" not in text
+
+
+def test_a_copy_verifies_and_agrees_with_its_original(demo, copy):
+    assert main(["verify", str(copy), "--against", str(demo)]) == 0
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        PREDICTIONS,
+        "comparison.csv",
+        "figures/headline.png",
+        "provenance.json",
+        "ro-crate-metadata.json",
+    ],
+)
+@pytest.mark.parametrize("harm", ["edit", "loss", "swap"])
+def test_verify_names_the_harmed_file(copy, capsys, file, harm):
+    if harm == "edit":
+        (copy / file).write_bytes((copy / file).read_bytes().replace(b"8", b"9", 1))
+    elif harm == "loss":
+        (copy / file).unlink()
+    else:
+        shutil.copy(copy / "predictions/elm_pso/slpdb/mlp.parquet", copy / file)
+    assert main(["verify", str(copy)]) == 1
+    assert file in "".join(capsys.readouterr())
+
+
+def test_a_false_score_is_caught_even_with_fresh_digests(demo, copy, capsys):
+    header, first, *rest = (copy / "comparison.csv").read_text().splitlines(keepends=True)
+    cells = first.split(",")
+    cells[header.split(",").index("reproduced")] = "12.34"
+    (copy / "comparison.csv").write_text("".join([header, ",".join(cells), *rest]))
+    receipt = json.loads(receipt_path(copy, "summary.json").read_text())
+    receipt["outputs"]["comparison.csv"] = sha256_of(copy / "comparison.csv")
+    write_json(receipt_path(copy, "summary.json"), receipt)
+    record_provenance(copy, {"simulated_epochs": 1}, copy / "provenance.json")
+    assert main(["verify", str(copy), "--against", str(demo)]) == 1
+    printed = capsys.readouterr().out
+    assert "comparison.csv: its scores do not follow" in printed
+    assert "elm_pso Figure 3 slpdb primary elm 2 accuracy: reproduced 12.34 against" in printed
+
+
+def test_snakemakes_own_report_has_our_captions(demo, tmp_path):
+    snakemake(ROOT, "--report", tmp_path / "report.html", "--configfile", "config/demo.yaml")
+    assert "the unseen subject of median kappa" in (tmp_path / "report.html").read_text()

@@ -1,0 +1,165 @@
+import json
+import pickle
+import subprocess
+import sys
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+from sleeprepro.cli.main import main
+from sleeprepro.errors import InputError
+from sleeprepro.io.hypnograms import read_hypnogram
+from sleeprepro.simulation.physiology import Sleeper
+from sleeprepro.staging import stage_beats, stage_file
+from sleeprepro.staging.model_file import SHIPPED_MODEL, read_model
+from support import ROOT, edf_file, text_file
+
+SLEEPER = Sleeper.draw(120, "all", seed=0)
+BEATS = SLEEPER.beats[(SLEEPER.beats > 0) & (SLEEPER.beats < 3600)]
+ECG = SLEEPER.ecg(0, 3600, 128)
+
+
+def test_an_edf_gives_all_four_outputs(tmp_path, capsys):
+    ecg = np.where((np.arange(len(ECG)) // (128 * 600)) == 2, 0, ECG)
+    path = edf_file(tmp_path / "a $night.rec", {176: "22.30.00"}, EKG=(ecg, 128, "mV"))
+    scored, out = text_file(tmp_path / "scored.txt", *SLEEPER.stages), tmp_path / "new folder"
+    assert main(["stage", str(path), "--out", str(out), "--hypnogram", str(scored)]) == 0
+    assert "not a diagnosis" in capsys.readouterr().out
+
+    table = pd.read_csv(out / "hypnogram.csv")
+    assert list(table.columns) == ["epoch", "onset", "stage", "p_W", "p_NREM", "p_REM"]
+    assert list(table.query("stage == '?'")["epoch"]) == list(range(40, 60))
+    chances = table.dropna().iloc[:, 3:]
+    np.testing.assert_allclose(chances.sum(axis=1), 1, atol=1e-5)
+    assert list(chances.idxmax(axis=1).str[2:]) == list(table.dropna()["stage"])
+
+    marks = mne.read_annotations(out / "hypnogram.edf")
+    from_mne = np.repeat(marks.description, (marks.duration // 30).astype(int))
+    assert list(from_mne) == [f"Sleep stage {stage}" for stage in table["stage"]]
+    assert list(read_hypnogram(out / "hypnogram.csv").stages) == list(table["stage"])
+    summary = json.loads((out / "summary.json").read_text())
+    assert (summary["agreement"]["epochs"], summary["sleep_quality"]["unstaged"]) == (100, 10)
+    assert (out / "hypnogram.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_class_sets_are_merged_from_one_answer():
+    two, three, four = (stage_beats(BEATS, classes=n).hypnogram for n in (2, 3, 4))
+    assert len(three) == 120
+    np.testing.assert_allclose(four["p_LIGHT"] + four["p_DEEP"], three["p_NREM"])
+    np.testing.assert_allclose(two["p_W"], three["p_W"])
+
+
+def test_a_wfdb_record_is_staged(real_data):
+    night = stage_file(real_data / "signals/mitdb/100.hea")
+    assert (len(night.hypnogram), night.sleep_quality()["unstaged"]) == (60, 0)
+
+
+def test_the_shipped_model_fits_this_releases_features(real_data):
+    # A training night, so this guards against features that drift, and measures no skill.
+    folder = real_data / "cohorts/ucddb-beats"
+    night = stage_file(folder / "ucddb003_beats.txt")
+    assert night.agreement(night.scored_stages(folder / "ucddb003_stages.txt"))["kappa"] > 0.5
+    assert SHIPPED_MODEL.stat().st_size < 2e6
+    assert not read_model(SHIPPED_MODEL).trained_on["simulated"]
+
+
+def test_a_gap_is_unstaged_and_the_rest_hardly_moves(real_data):
+    times = np.loadtxt(real_data / "cohorts/ucddb-beats/ucddb003_beats.txt")
+    whole = stage_beats(times).hypnogram["stage"]
+    gapped = stage_beats(times[(times < 9000) | (times > 10800)]).hypnogram["stage"]
+    assert list(np.flatnonzero(gapped == "?")) == list(range(300, 360))
+    assert (gapped == whole)[gapped != "?"].mean() > 0.9
+
+
+@pytest.mark.parametrize(
+    ("channels", "cause"),
+    [
+        ({"ECG": (ECG[: 128 * 120], 128, "mV")}, "too short.*channels are: ECG"),
+        ({"ECG": (0 * ECG, 128, "mV")}, "flat.*channels are: ECG"),
+        (
+            {"ECG": (np.random.default_rng(0).normal(size=len(ECG)), 128, "mV")},
+            "noisy.*channels are: ECG",
+        ),
+        ({"C3": (ECG, 128, "uV"), "SpO2": (ECG[::128], 1, "%")}, "no ECG.*channels are: C3, SpO2"),
+    ],
+)
+def test_an_unusable_recording_names_the_cause_and_the_channels(tmp_path, channels, cause):
+    with pytest.raises(InputError, match=f"night.edf.*{cause}"):
+        stage_file(edf_file(tmp_path / "night.edf", **channels))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (pickle.dumps, "cannot be read"),
+        (lambda model: json.dumps(model | {"format": 2}).encode(), "Upgrade"),
+        (lambda model: json.dumps(model | {"centre": [0, 1]}).encode(), "not a whole"),
+        (
+            lambda model: json.dumps(model | {"features": model["features"][::-1]}).encode(),
+            "other features",
+        ),
+    ],
+)
+def test_a_bad_model_is_refused(tmp_path, spoil, message):
+    (tmp_path / "model").write_bytes(spoil(json.loads(SHIPPED_MODEL.read_text())))
+    with pytest.raises(InputError, match=message):
+        stage_beats(BEATS, model=tmp_path / "model")
+
+
+def test_an_input_is_never_overwritten(tmp_path, capsys):
+    beats, scored = (
+        text_file(tmp_path / "beats.txt", *BEATS),
+        text_file(tmp_path / "hypnogram.csv", "W"),
+    )
+    assert main(["stage", str(beats), "--out", str(tmp_path), "--hypnogram", str(scored)]) == 1
+    assert (scored.read_text(), "overwrite" in capsys.readouterr().err) == ("W\n", True)
+
+
+def test_the_wheel_trains_on_a_cohort_and_stages_in_another_folder(tmp_path):
+    def run(*command, **options):
+        done = subprocess.run([*map(str, command)], capture_output=True, text=True, **options)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    site, folder = tmp_path / "site", tmp_path / "my study"
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-index",
+        "--target",
+        site,
+        *tmp_path.glob("*.whl"),
+    )
+    folder.mkdir()
+    text_file(folder / "beats.txt", *BEATS)
+    text_file(folder / "stages.txt", *SLEEPER.stages)
+    text_file(
+        folder / "sheet.csv",
+        "record,beats,hypnogram",
+        *(f"night {n},beats.txt,stages.txt" for n in (1, 2)),
+    )
+
+    installed = {
+        "cwd": folder,
+        "env": {"PYTHONPATH": str(site), "PATH": "/usr/bin:/bin", "HOME": str(tmp_path)},
+    }
+    program = (sys.executable, site / "bin" / "sleeprepro")
+    config = ("--config", "datasets=[]", "cohorts={mine: sheet.csv}")
+    printed = run(
+        *program, "run", "train_stager", "reference", "--preset", "lite", *config, **installed
+    )
+    assert str(site / "sleeprepro" / "bundle") in printed
+    run(*program, "verify", "results", **installed)
+    for model, datasets in ((["--model", "results/models/stager.json"], "mine"), ([], "slpdb")):
+        run(*program, "stage", "beats.txt", "--out", "staged", *model, **installed)
+        assert (
+            datasets
+            in json.loads((folder / "staged/summary.json").read_text())["model_trained_on"][
+                "datasets"
+            ]
+        )

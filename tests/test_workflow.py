@@ -1,0 +1,164 @@
+"""Snakemake itself, on a copy of the checkout and a few simulated nights."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from functools import partial
+from http.server import SimpleHTTPRequestHandler
+
+import pytest
+from sleeprepro.jobs.verify import faults
+from support import ROOT, serving, snakemake
+
+SMALL = """
+budget: quick
+simulated_epochs: 60
+datasets: [slpdb]
+studies: [elm_pso]
+records: {slpdb: [slp03, slp45]}
+"""
+RUN = ("all", "--configfile", "small.yaml")
+
+
+def checkout(folder):
+    folder.mkdir()
+    for name in ("config", "envs", "profiles", "workflow"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "Snakefile", folder)
+    (folder / "small.yaml").write_text(SMALL)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = checkout(tmp_path_factory.mktemp("run") / "a checkout")
+    snakemake(folder, *RUN, "--cores", 2)
+    return folder
+
+
+def would_run(folder, *arguments):
+    """Count the jobs of each rule in a dry run."""
+    printed = snakemake(folder, *arguments, "--dry-run", "--quiet", "rules")
+    counts = {rule: int(n) for rule, n in re.findall(r"^(\w+) +(\d+)$", printed, re.MULTILINE)}
+    return {rule: n for rule, n in counts.items() if rule not in ("all", "total")}
+
+
+def test_a_second_run_does_nothing(finished):
+    assert "Nothing to be done" in snakemake(finished, "elm_pso", *RUN[1:], "--cores", 2)
+
+
+REPORTS = {"report_study": 1, "summarise": 1, "record_provenance": 1}
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "reruns"),
+    [
+        ("workflow/sleeprepro/models/ensemble.py", "1000", "999", {}),
+        ("workflow/sleeprepro/models/swarm.py", "100 *", "99 *", {"fit_elm_pso": 8, **REPORTS}),
+        (
+            "config/studies/elm_pso.yaml",
+            "max_iter: 20",
+            "max_iter: 21",
+            {"fit_elm_pso": 1, **REPORTS},
+        ),
+        ("config/studies/elm_pso.yaml", "78.12", "78.13", REPORTS),
+    ],
+)
+def test_an_edit_reruns_just_what_depends_on_it(finished, file, old, new, reruns):
+    original = (finished / file).read_text()
+    assert old in original
+    (finished / file).write_text(original.replace(old, new))
+    try:
+        assert would_run(finished, *RUN) == reruns
+    finally:
+        (finished / file).write_text(original)
+
+
+def test_a_killed_run_on_one_core_ends_with_the_same_bytes(finished, tmp_path):
+    folder = checkout(tmp_path / "killed")
+    command = [sys.executable, "-m", "snakemake", *RUN, "--cores", "1"]
+    for moment in (
+        "data/simulated/slpdb/*/*.st",
+        "results/logs/fit/*/*/*.log",
+        "results/figures/*/*.png",
+    ):
+        with subprocess.Popen(
+            command, cwd=folder, start_new_session=True, stderr=subprocess.DEVNULL
+        ) as run:
+            while not any(folder.glob(moment)):
+                assert run.poll() is None
+                time.sleep(0.05)
+            os.killpg(run.pid, signal.SIGKILL)
+    snakemake(folder, *RUN, "--cores", 1)
+    assert faults(folder / "results") == []
+    for path in (
+        finished / "results" / "comparison.csv",
+        *finished.glob("results/predictions/*/*/*.parquet"),
+    ):
+        assert (folder / path.relative_to(finished)).read_bytes() == path.read_bytes(), path
+
+
+def test_another_studys_target_leaves_stored_results_alone(finished):
+    jobs = would_run(finished, "disorders", *RUN[1:], "--config", "budget=paper")
+    assert "fit_disorders" in jobs
+    assert "fit_elm_pso" not in jobs
+
+
+def test_simulated_and_real_results_never_share_a_folder(finished):
+    printed = snakemake(
+        finished, "data/slpdb/1.0.0/SHA256SUMS.txt", "-c1", "--config", "mirror=envs", fails=True
+    )
+    assert "holds simulated results" in printed
+
+
+@pytest.mark.parametrize(
+    ("arguments", "hint"),
+    [
+        (["--config", "budjet=quick"], "Did you mean `budget`"),
+        (["elm_spo"], "Did you mean `elm_pso`"),
+    ],
+)
+def test_a_misspelling_gets_the_nearest_name_and_no_traceback(finished, arguments, hint):
+    printed = snakemake(finished, "--dry-run", *arguments, fails=True)
+    assert hint in printed
+    assert "Traceback" not in printed
+
+
+def test_without_keep_raw_an_edf_goes_and_is_not_fetched_again(tmp_path):
+    folder = checkout(tmp_path / "frugal")
+    run = [
+        "results/features/disorders/capslpdb/n1.parquet",
+        "--cores",
+        2,
+        "--config",
+        "keep_raw=false",
+    ]
+    run += ["simulated_epochs=40", "records={capslpdb: [n1]}"]
+    snakemake(folder, *run)
+    assert [path.relative_to(folder).parts[2] for path in folder.rglob("n1.edf")] == ["mirror"]
+    assert (folder / "data/simulated/capslpdb/1.0.0/n1.txt").exists()
+    assert "Nothing to be done" in snakemake(folder, *run)
+
+
+def test_real_files_are_fetched_once_and_only_as_needed(real_data, tmp_path):
+    folder, asked = checkout(tmp_path / "real"), []
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_request(self, *_):
+            asked.append(self.path.rpartition("/")[2])
+
+    with serving(partial(Handler, directory=real_data / "mirror")) as url:
+        run = ["results/features/elm_pso/slpdb/slp03.parquet", "--cores", 2, "--config"]
+        run += [f"mirror={url}", "records={slpdb: [slp03]}"]
+        assert "Downloading 4 files" in snakemake(folder, *run)
+    assert sorted(asked) == ["SHA256SUMS.txt", "slp03.ecg", "slp03.hea", "slp03.st"]
+
+    # The server is gone, so even a forced run can only pass if it fetches nothing.
+    snakemake(folder, "--forceall", *run)
+    with (folder / "data/slpdb/1.0.0/slp03.st").open("ab") as file:
+        file.write(b"\0\0")
+    assert "slp03.st has the SHA-256" in snakemake(folder, "--forceall", *run, fails=True)
