@@ -1,1 +1,1 @@
-"""Benchmarks."""
+"""Measurements of speed, memory and accuracy. docs/performance.md has the commands."""

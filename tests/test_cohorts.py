@@ -106,3 +106,10 @@ def test_inspect_tells_files_apart_and_fails_plainly(folder, capsys):
         assert capsys.readouterr().out.startswith(f"kind: {kind}\n")
     assert main(["inspect", str(folder / "gone.edf")]) == 1
     assert "gone.edf does not exist" in capsys.readouterr().err
+
+
+def test_a_quoted_cell_may_run_over_lines_but_must_end(folder):
+    header, last = "record,beats,hypnogram,remark", "b,beats.txt,stages.txt,"
+    assert len(sheet(folder, header, 'a,beats.txt,stages.txt,"two', 'lines"', last)) == 2
+    with pytest.raises(InputError, match="line 2: a quote is never closed"):
+        sheet(folder, header, 'a,beats.txt,stages.txt,"two', last)

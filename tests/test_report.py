@@ -83,8 +83,8 @@ def test_the_page_is_quiet_offline_and_works(demo, browser):
     page.goto(url := (demo / "report.html").as_uri())
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-    dangling = "[...document.querySelectorAll('a[href^=\"#\"]')].filter(a => !document.getElementById(a.hash.slice(1)))"
-    assert page.evaluate(f"{dangling}.map(a => a.hash)") == []
+    links = page.eval_on_selector_all("a[href^='#']", "links => links.map(a => a.hash.slice(1))")
+    assert set(links) <= set(page.eval_on_selector_all("[id]", "all => all.map(e => e.id)"))
 
     claims = page.locator("#grid_svm .claims")
     rows = claims.locator("tbody tr:visible")

@@ -142,3 +142,8 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         file.truncate(10**8)
     with pytest.raises(InputError, match="limit"):
         read_beat_list(tmp_path / "beats.txt")
+
+
+def test_a_spreadsheets_error_is_not_skipped_as_a_comment(tmp_path):
+    with pytest.raises(InputError, match="line 2: '#REF!'"):
+        read_hypnogram(text_file(tmp_path / "stages.txt", "W", "#REF!", "N1"))

@@ -6,7 +6,7 @@ import logging
 import re
 import unicodedata
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +16,8 @@ from sleeprepro.io.limits import MOST_RECORDS, MOST_TEXT_BYTES
 
 DELIMITERS = "\t;,|"
 MOST_LINES_ABOVE_HEADER = 100
+# A spreadsheet's `#N/A` or `#REF!` is no comment: skipping it would shift every later epoch.
+COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|sep=.\W*$)')
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +41,7 @@ def read_lines(path: Path, kind: str) -> list[Line]:
     return [
         (number, line)
         for number, line in enumerate(text.splitlines(), start=1)
-        if line.strip(DELIMITERS + ' "') and not re.match(r'\s*"?(#|sep=.\W*$)', line)
+        if line.strip(DELIMITERS + ' "') and not COMMENT.match(line)
     ]
 
 
@@ -57,7 +59,7 @@ def find_table(path: Path, lines: list[Line], is_header: IsHeader) -> Table | No
     for start, (_, line) in enumerate(lines[:MOST_LINES_ABOVE_HEADER]):
         for delimiter in DELIMITERS:
             if is_header([column_name(cell) for cell in _cells(line, delimiter)]):
-                return _table(path, [(n, _cells(row, delimiter)) for n, row in lines[start:]])
+                return _table(path, _rows(path, lines[start:], delimiter))
     return None
 
 
@@ -132,6 +134,22 @@ def _cells(line: str, delimiter: str) -> list[str]:
     except csv.Error:
         cells = [line]
     return [cell.strip() for cell in cells]
+
+
+def _rows(path: Path, lines: list[Line], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Split lines into cells; a quoted cell may run over several."""
+    reader = csv.reader(
+        (f"{line} " for _, line in lines), delimiter=delimiter, skipinitialspace=True
+    )
+    done = 0
+    try:
+        for cells in reader:
+            if reader.line_num - done > 1 and '"' not in lines[reader.line_num - 1][1]:
+                raise csv.Error("a quote is never closed")
+            yield lines[done][0], [cell.strip() for cell in cells]
+            done = reader.line_num
+    except csv.Error as error:
+        raise InputError(f"{path}, line {lines[done][0]}: {error}. Correct the line.") from error
 
 
 def _cell_text(value: object) -> str:

@@ -1,0 +1,43 @@
+import re
+import shutil
+
+from sleeprepro.jobs.config import known_studies
+from support import ROOT, snakemake
+
+from benchmarks.publish import choice_blocks, filled, pages
+
+
+def test_each_study_has_a_page_with_its_current_choices():
+    for name in known_studies():
+        page = (
+            ROOT / "docs" / ("stager.md" if name == "reference" else f"studies/{name}.md")
+        ).read_text()
+        assert f"<!-- choices of {name} -->" in page
+        assert filled(page, choice_blocks()) == page, "run `python -m benchmarks.publish`"
+
+
+def test_links_lead_somewhere():
+    links = [
+        page.parent / target
+        for page in (*pages(), ROOT / "config/README.md")
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
+    ]
+    assert len(links) > 20
+    assert [link for link in links if not link.exists()] == []
+
+
+def test_following_the_page_adds_a_paper(tmp_path):
+    for name in ("config", "envs", "profiles", "workflow"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    shutil.copy(ROOT / "Snakefile", tmp_path)
+    page = (ROOT / "docs/adding-a-paper.md").read_text()
+    files = re.findall(r"`([\w/]+\.(?:py|yaml))`:\n\n```\w+\n(.*?)```", page, re.DOTALL)
+    assert len(files) == 2
+    for name, text in files:
+        (tmp_path / name).write_text(text)
+    (command,) = re.findall(r"^snakemake (.*)$", page, re.MULTILINE)
+    snakemake(tmp_path, *command.split())
+    assert (
+        "forest,Table 2,slpdb,primary,rf,3,accuracy,88.7,"
+        in (tmp_path / "results/demo/comparison.csv").read_text()
+    )
