@@ -48,15 +48,17 @@ def headline(paper: Path, cohorts: Path) -> str:
     titles = {name: read_study(name)["title"] for name in known_studies()}
     with atomically(ROOT / "docs" / "headline.png") as draft:
         overview.headline_chart(rows, titles, simulated=False).figure.savefig(draft)
-    table = with_interval(rows, "unseen", 1).assign(
-        paper=rows["study"],
-        data=(rows["dataset"] + ", " + rows["reading"].str.replace("_", " ")).str.removesuffix(
-            ", primary"
-        ),
-        ours=rows["reproduced"],
-        trivial_rule=rows["baseline"].map("{:.2f}".format)
-        + " "
-        + rows["baseline_rule"].str.replace("_", " "),
+    table = (
+        with_interval(rows, "unseen", 1)
+        .assign(
+            paper=rows["study"],
+            data=(rows["dataset"] + ", " + rows["reading"].str.replace("_", " ")).str.removesuffix(
+                ", primary"
+            ),
+            ours=rows["reproduced"],
+            trivial_rule=[f"{row.baseline:.2f} {row.baseline_rule}" for row in rows.itertuples()],
+        )
+        .replace("_stage$", " stage", regex=True)
     )
     columns = ["paper", "claimed", "ours", "verdict", "unseen", "trivial_rule", "data"]
     return f"{overview.sentence(rows)}\n\n{markdown(table, columns)}"
@@ -82,7 +84,18 @@ def result_blocks(paper: Path, lite: Path, cohorts: Path) -> dict[str, str]:
         "headline": headline(paper, cohorts),
         "elm claims": markdown(
             elm,
-            ["source", "method", "classes", "metric", "claimed", "reproduced", "verdict", "unseen", "unseen_kappa", "baseline"],
+            [
+                "source",
+                "method",
+                "classes",
+                "metric",
+                "claimed",
+                "reproduced",
+                "verdict",
+                "unseen",
+                "unseen_kappa",
+                "baseline",
+            ],
         ),
         "elm protocols": markdown(by_protocol.add_suffix(" classes").reset_index()),
         "elm control": markdown(
@@ -92,7 +105,8 @@ def result_blocks(paper: Path, lite: Path, cohorts: Path) -> dict[str, str]:
             pd.crosstab(verdicts["study"], verdicts["verdict"]).reset_index()
         ),
         "trivial rules": markdown(
-            trivial.query("protocol == 'all_epochs'"), ["method", "classes", "subjects", "n", "accuracy"]
+            trivial.query("protocol == 'all_epochs'"),
+            ["method", "classes", "subjects", "n", "accuracy"],
         ),
         "sleep quality": markdown(quality),
         "diagnosis": scores(lite, "disorders", "method == 'bagged_trees'", "reading", "protocol"),
@@ -114,7 +128,9 @@ def result_blocks(paper: Path, lite: Path, cohorts: Path) -> dict[str, str]:
             "classes",
             "protocol",
         ),
-        "leaderboard": markdown(board, ["dataset", "study", "method", "kappa", "accuracy", "n", "p_holm"]),
+        "leaderboard": markdown(
+            board, ["dataset", "study", "method", "kappa", "accuracy", "n", "p_holm"]
+        ),
     }
 
 

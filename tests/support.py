@@ -2,6 +2,7 @@
 
 import contextlib
 import http.server
+import shutil
 import subprocess
 import sys
 import threading
@@ -50,6 +51,13 @@ def epochs_of(subjects, stages, classes=3):
     table = pd.DataFrame({"record": subjects, "subject": subjects, "stage": stages})
     table = table.sort_values("record", kind="stable").assign(group="all", borrowed=False, x=0.0)
     return Epochs.from_table(table.assign(epoch=table.groupby("record").cumcount()), classes)
+
+
+def copy_of_checkout(folder):
+    for name in ("config", "envs", "profiles", "workflow"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "Snakefile", folder)
+    return folder
 
 
 def snakemake(folder, *arguments, fails=False):

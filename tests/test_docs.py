@@ -1,8 +1,7 @@
 import re
-import shutil
 
 from sleeprepro.jobs.config import known_studies
-from support import ROOT, snakemake
+from support import ROOT, copy_of_checkout, snakemake
 
 from benchmarks.publish import choice_blocks, filled, pages
 
@@ -27,9 +26,7 @@ def test_links_lead_somewhere():
 
 
 def test_following_the_page_adds_a_paper(tmp_path):
-    for name in ("config", "envs", "profiles", "workflow"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    shutil.copy(ROOT / "Snakefile", tmp_path)
+    copy_of_checkout(tmp_path)
     page = (ROOT / "docs/adding-a-paper.md").read_text()
     files = re.findall(r"`([\w/]+\.(?:py|yaml))`:\n\n```\w+\n(.*?)```", page, re.DOTALL)
     assert len(files) == 2

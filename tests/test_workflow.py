@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -12,7 +11,8 @@ from http.server import SimpleHTTPRequestHandler
 
 import pytest
 from sleeprepro.jobs.verify import faults
-from support import ROOT, serving, snakemake
+from sleeprepro.simulation.databases import simulate
+from support import copy_of_checkout, serving, snakemake
 
 SMALL = """
 budget: quick
@@ -25,11 +25,7 @@ RUN = ("all", "--configfile", "small.yaml")
 
 
 def checkout(folder):
-    folder.mkdir()
-    for name in ("config", "envs", "profiles", "workflow"):
-        shutil.copytree(ROOT / name, folder / name)
-    shutil.copy(ROOT / "Snakefile", folder)
-    (folder / "small.yaml").write_text(SMALL)
+    (copy_of_checkout(folder) / "small.yaml").write_text(SMALL)
     return folder
 
 
@@ -129,19 +125,23 @@ def test_a_misspelling_gets_the_nearest_name_and_no_traceback(finished, argument
 
 
 def test_without_keep_raw_an_edf_goes_and_is_not_fetched_again(tmp_path):
-    folder = checkout(tmp_path / "frugal")
-    run = [
-        "results/features/disorders/capslpdb/n1.parquet",
-        "--cores",
-        2,
-        "--config",
-        "keep_raw=false",
-    ]
-    run += ["simulated_epochs=40", "records={capslpdb: [n1]}"]
-    snakemake(folder, *run)
-    assert [path.relative_to(folder).parts[2] for path in folder.rglob("n1.edf")] == ["mirror"]
-    assert (folder / "data/simulated/capslpdb/1.0.0/n1.txt").exists()
-    assert "Nothing to be done" in snakemake(folder, *run)
+    folder, name = checkout(tmp_path / "frugal"), "capslpdb/1.0.0"
+    # CAP's manifest is not pinned, so without its mark this takes the path of real files.
+    simulate("capslpdb", ["n1"], folder / "mirror" / name, 40, seed=0)
+    manifest = folder / "mirror" / name / "SHA256SUMS.txt"
+    manifest.write_text(manifest.read_text().partition("\n")[2])
+
+    def run(feature_set, mirror):
+        target = f"results/features/{feature_set}/capslpdb/n1.parquet"
+        config = ("keep_raw=false", "records={capslpdb: [n1]}", f"mirror={mirror}")
+        return snakemake(folder, target, "--cores", 2, "--config", *config)
+
+    run("disorders", "mirror")
+    assert list(folder.rglob("n1.edf")) == [folder / "mirror" / name / "n1.edf"]
+    assert (folder / "data" / name / "n1.txt").exists()
+    assert "Nothing to be done" in run("disorders", mirror="envs")
+    assert "Downloading 1 file," in run("disorders_beats", "mirror")
+    assert "Nothing to be done" in run("disorders", mirror="envs")
 
 
 def test_real_files_are_fetched_once_and_only_as_needed(real_data, tmp_path):

@@ -22,8 +22,7 @@ rule download_annotations:
         connections=1,
     params:
         dataset=lambda wildcards: TARGETS.downloads[wildcards.file][0],
-        mirror=lambda _: str(SIMULATED_MIRROR) if SETTINGS.simulated else SETTINGS.mirror,
-        simulated=SETTINGS.simulated,
+        simulated_mirror=lambda _: str(SIMULATED_MIRROR) if SETTINGS.simulated else "",
     script:
         "../scripts/download.py"
 

@@ -5,4 +5,8 @@ from sleeprepro.jobs.job import running
 
 with running(snakemake):
     params, target = snakemake.params, Path(snakemake.output[0])
-    download(params.dataset, snakemake.wildcards.file, target, params.mirror, params.simulated)
+    # Not a parameter, or a change of mirror would fetch again what `keep_raw: false` removed.
+    mirror = params.simulated_mirror or snakemake.config["mirror"]
+    download(
+        params.dataset, snakemake.wildcards.file, target, mirror, bool(params.simulated_mirror)
+    )

@@ -52,10 +52,10 @@ def read_second_scorer(path: Path) -> Hypnogram | None:
     table = find_table(path, read_lines(path, "a hypnogram"), _is_stage_table)
     if table is None or "scorer2_label" not in table.columns:
         return None
-    labels = [stage_of_label(row["scorer2_label"]) for row in table.rows.values()]
     rows = {
-        line: row | {"trial_type": stage or Stage.UNSCORED}
-        for (line, row), stage in zip(table.rows.items(), labels, strict=True)
+        line: row | {"trial_type": stage_of_label(row["scorer2_label"]) or Stage.UNSCORED}
+        for line, row in table.rows.items()
+        if stage_of_label(row.get("trial_type", ""))
     }
     return _stage_table(path, replace(table, rows=rows), _decoder(path, ""))
 

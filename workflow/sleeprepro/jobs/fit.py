@@ -1,6 +1,7 @@
 """Run a study's trials on stored features, and store every test prediction."""
 
 import importlib
+import logging
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -20,6 +21,9 @@ from sleeprepro.trial import TRIAL_KEYS, Trial
 
 Run = Callable[[Trial, Epochs], Iterator[Outcome]]
 
+log = logging.getLogger(__name__)
+
+SLOW_FOLD_SECONDS = 5
 MOST_LOST_UNREMARKED = 0.1
 PREDICTION_COLUMNS = [
     *("study", "dataset", *TRIAL_KEYS, "fold", "record", "subject", "group", "epoch"),
@@ -43,6 +47,8 @@ def fit(job: Job, spec: Fit, details_path: Path) -> None:
                 "cpu_seconds": time.process_time() - started,
             }
             folds.append({"fold": outcome.fold.name, **cost, **outcome.details})
+            if cost["cpu_seconds"] > SLOW_FOLD_SECONDS:
+                log.info("%s, %s: fold %d done", spec.name, trial.method, len(folds))
             started = time.process_time()
         facts = {"parameters": trial.parameters, "reduced": trial.reduced, "seed": trial.seed}
         trials.append(trial.key | facts | {"folds": folds})

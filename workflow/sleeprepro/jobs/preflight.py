@@ -54,7 +54,8 @@ def announce_downloads(settings: Settings, megabytes: list[float]) -> str:
             f"has {free:,.0f} MB free. Set `data` to a larger disk, `keep_raw=false` or "
             "`signals=false`."
         )
-    return f"Downloading {len(sizes)} files, about {sum(sizes):,.0f} MB, to {settings.data}."
+    count = "1 file" if len(sizes) == 1 else f"{len(sizes)} files"
+    return f"Downloading {count}, about {sum(sizes):,.0f} MB, to {settings.data}."
 
 
 def errors_in(logs: Iterable[Path], since: float) -> list[str]:

@@ -14,8 +14,8 @@ from sleeprepro.report.style import VERMILION, legend_below, mark, panels
 
 MARKS = {
     "claimed": ("claimed", "claimed", 0),
-    "reproduced": ("published", "ours, the paper's protocol", -0.14),
-    "unseen": ("unseen", "ours, unseen subjects", 0.14),
+    "reproduced": ("published", "ours, the paper's protocol", -0.12),
+    "unseen": ("unseen", "ours, unseen subjects", 0.12),
     "baseline": ("trivial", "trivial rule", 0),
 }
 
@@ -57,28 +57,20 @@ def sentence(rows: pd.DataFrame) -> str:
 
 
 def headline_chart(rows: pd.DataFrame, titles: Mapping[str, str], simulated: bool) -> Chart:
-    figure, (axes,) = panels(1, 1, 1.3 + 0.62 * max(len(rows), 1), width=5.6)
+    figure, (axes,) = panels(1, 1, 1.2 + 0.7 * max(len(rows), 1), width=4.6)
     for y, row in enumerate(rows.to_dict("records")):
         # Hollow marks keep a stand-in from being read as a test of the claim.
         face = {} if row["verdict"] in JUDGED else {"markerfacecolor": "white"}
         axes.plot(
             (row["unseen_low"], row["unseen_high"]),
-            (y + 0.3, y + 0.3),
+            (y + 0.34, y + 0.34),
             color=VERMILION,
             linewidth=1,
         )
         for column, (kind, _, shift) in MARKS.items():
-            axes.plot(row[column], y + 0.16 + shift, clip_on=False, **mark(kind, **face))
-        text = f"{titles[row['study']]}: {_standing(row)}"
-        axes.text(
-            0.005,
-            y - 0.2,
-            text,
-            transform=axes.get_yaxis_transform(),
-            size=7.5,
-            va="bottom",
-            in_layout=False,
-        )
+            axes.plot(row[column], y + 0.22 + shift, clip_on=False, **mark(kind, **face))
+        axes.text(1, y - 0.34, titles[row["study"]], va="center", size=8.5, in_layout=False)
+        axes.text(1, y - 0.14, _standing(row), va="center", size=8, color="#555", in_layout=False)
     for kind, label, _ in MARKS.values():
         axes.plot([], [], label=label, **mark(kind))
     label_rows(axes, [""] * max(len(rows), 1))
@@ -127,11 +119,8 @@ def leaderboard_chart(table: Table) -> Chart:
 
 
 def _standing(row: Mapping[str, Any]) -> str:
-    return (
-        f"{row['verdict']} ({row['dataset']})"
-        if row["verdict"] == "other data"
-        else str(row["verdict"])
-    )
+    reading = row["reading"].replace("_", " ")
+    return f"{row['verdict']} ({row['dataset']}, {reading})".replace(", primary", "")
 
 
 def _listed(parts: list[str]) -> str:
