@@ -61,6 +61,7 @@ def test_a_record_name_cannot_escape_or_upset_anything(folder, name):
         (["record,subjet,beats,hypnogram", "a,b,beats.txt,stages.txt"], "Did you mean `subject`"),
         (["record,beats,hypnogram", "a,beats.txt,stages.txt", "A,beats.txt,stages.txt"], "twice"),
         (["record,beats,hypnogram", "a,gone.txt,stages.txt"], "no file .*gone.txt"),
+        (["record,Patient ID,beats,hypnogram", "a,b,beats.txt,stages.txt"], "mean `subject`"),
         (["record,hypnogram", "a,stages.txt"], "`signals` or `beats`"),
         (["name,file", "a,b"], "no sample sheet"),
     ],
@@ -71,8 +72,8 @@ def test_a_bad_sheet_is_refused(folder, rows, message):
 
 
 def test_one_person_in_two_spellings_stays_one(folder):
-    rows = ["a,P1,beats.txt,stages.txt", "b,p1,beats.txt,stages.txt"]
-    assert {entry.subject for entry in sheet(folder, ",".join(ROWS[0]), *rows)} == {"P1"}
+    rows = ["a,NA,beats.txt,stages.txt", "b,Na,beats.txt,stages.txt"]
+    assert {entry.subject for entry in sheet(folder, ",".join(ROWS[0]), *rows)} == {"NA"}
 
 
 @pytest.mark.parametrize("epochs", [15, 25])

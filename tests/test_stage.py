@@ -148,7 +148,8 @@ def test_the_wheel_trains_on_a_cohort_and_stages_in_another_folder(tmp_path):
         "cwd": folder,
         "env": {"PYTHONPATH": str(site), "PATH": "/usr/bin:/bin", "HOME": str(tmp_path)},
     }
-    program = (sys.executable, site / "bin" / "sleeprepro")
+    (folder / "venv").symlink_to(sys.prefix)  # an interpreter with a space in its path
+    program = (folder / "venv" / "bin" / "python", site / "bin" / "sleeprepro")
     config = ("--config", "datasets=[]", "cohorts={mine: sheet.csv}")
     printed = run(
         *program, "run", "train_stager", "reference", "--preset", "lite", *config, **installed

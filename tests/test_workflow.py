@@ -12,7 +12,8 @@ from http.server import SimpleHTTPRequestHandler
 import pytest
 from sleeprepro.jobs.verify import faults
 from sleeprepro.simulation.databases import simulate
-from support import copy_of_checkout, serving, snakemake
+from sleeprepro.simulation.physiology import Sleeper
+from support import copy_of_checkout, serving, snakemake, text_file
 
 SMALL = """
 budget: quick
@@ -162,3 +163,18 @@ def test_real_files_are_fetched_once_and_only_as_needed(real_data, tmp_path):
     with (folder / "data/slpdb/1.0.0/slp03.st").open("ab") as file:
         file.write(b"\0\0")
     assert "slp03.st has the SHA-256" in snakemake(folder, "--forceall", *run, fails=True)
+
+
+def test_a_cohort_of_one_night_gets_a_whole_report(tmp_path):
+    folder, sleeper = checkout(tmp_path / "one"), Sleeper.draw(60, "all", seed=0)
+    text_file(folder / "beats.txt", *sleeper.beats[(sleeper.beats > 0) & (sleeper.beats < 1800)])
+    text_file(folder / "stages.txt", *sleeper.stages)
+    text_file(
+        folder / "sheet.csv", "record,subject,beats,hypnogram", "a,<b>=1+1 $x$,beats.txt,stages.txt"
+    )
+    config = ("budget=quick", "datasets=[]", "cohorts={mine: sheet.csv}")
+    snakemake(folder, "short_memory", "--cores", 2, "--config", *config)
+    page = (folder / "results/report.html").read_text()
+    assert "one subject, so no unseen score" in page
+    assert ("&lt;b&gt;=1+1" in page, "<b>=1+1" in page) == (True, False)
+    assert faults(folder / "results") == []

@@ -1,5 +1,5 @@
 position: 5
-title: Sleep disorders from LF and HF power
+title: Diagnosing sleep disorders from the ECG
 citation: >-
   Widasari, Tanno and Tamura 2020. Automatic sleep disorders classification using ensemble of bagged
   tree based on sleep quality features. Electronics 9(3):512, doi:10.3390/electronics9030512.

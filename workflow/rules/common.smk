@@ -1,5 +1,6 @@
 import os
 import re
+import shlex
 import sys
 import time
 from contextlib import contextmanager
@@ -11,6 +12,11 @@ if (LIBRARY / "sleeprepro").is_dir():
     sys.path.insert(0, str(LIBRARY))
     search_path = [str(LIBRARY), *filter(None, [os.getenv("PYTHONPATH")])]
     os.environ.update(PYTHONPATH=os.pathsep.join(search_path))
+
+# Snakemake puts the interpreter's path into a shell command unquoted, so a space would break it.
+if shlex.quote(sys.executable) != sys.executable:
+    os.environ.update(PATH=os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()]))
+    sys.executable = Path(sys.executable).name
 
 from sleeprepro.datasets.entry import MANIFEST
 from sleeprepro.errors import InputError

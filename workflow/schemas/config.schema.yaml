@@ -37,7 +37,7 @@ properties:
     description: "Your own datasets, each a name and a sample sheet, such as {clinic: sheet.tsv}."
     type: object
     propertyNames:
-      description: A cohort's name is letters, digits, `_` and `-`.
+      description: "A cohort's name is letters, digits, `_` and `-`, then a colon and a space."
       type: string
       pattern: "^[A-Za-z0-9][A-Za-z0-9_-]*$"
     additionalProperties: {type: string, description: Give the path of the cohort's sample sheet.}

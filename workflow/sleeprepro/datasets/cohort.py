@@ -19,7 +19,8 @@ from sleeprepro.recording import Beats, Recording
 
 COLUMNS = ("record", "hypnogram", "signals", "beats", "subject", "group", "codes", *KINDS)
 RECORD_NAME = re.compile(r"\w([\w .-]{0,62}\w)?")
-EMPTY_CELLS = ("", "-", "na", "n/a", "#n/a", "nan", "null")
+PERSON_COLUMN = re.compile(r"(subject|patient|participant|person)(_?id)?")
+EMPTY_CELLS = ("-", "na", "n/a", "#n/a", "nan", "null")
 
 
 def read_sheet(path: Path) -> list[Entry]:
@@ -38,13 +39,14 @@ def read_sheet(path: Path) -> list[Entry]:
     for column in table.columns:
         # A misspelt `subject` would silently put one person on both sides of a split.
         meant = [] if column in COLUMNS else difflib.get_close_matches(column, COLUMNS, cutoff=0.8)
+        meant = ["subject"] if PERSON_COLUMN.fullmatch(column) else meant
         if meant and meant[0] not in table.columns:
             raise InputError(f"{path} has a column `{column}`. Did you mean `{meant[0]}`?")
 
     entries: dict[str, Entry] = {}
     spellings: dict[tuple[str, str], str] = {}
     for line, cells in table.rows.items():
-        row = {name: cell for name, cell in cells.items() if cell.casefold() not in EMPTY_CELLS}
+        row = {name: cell for name, cell in cells.items() if _is_filled(name, cell)}
         for name in {"subject", "group"} & set(row):
             row[name] = spellings.setdefault((name, row[name].casefold()), row[name])
         entry = _entry(row, path.parent, f"{path}, line {line}")
@@ -69,6 +71,13 @@ def load(entry: Entry, signals: Collection[str]) -> Recording:
         hypnogram, hypnogram_path, hypnogram.onset, beats.times[-1], entry.path("beats")
     )
     return replace(recording, beats=Beats(beats.ticks - round(onset * beats.rate), beats.rate))
+
+
+def _is_filled(column: str, cell: str) -> bool:
+    """`NA` may be someone's initials, so it counts as empty only where it cannot be a name."""
+    return bool(cell) and (
+        column in ("record", "subject", "group") or cell.casefold() not in EMPTY_CELLS
+    )
 
 
 def _entry(row: dict[str, str], folder: Path, place: str) -> Entry:

@@ -11,7 +11,7 @@ from sleeprepro.recording import Floats, Labels
 
 @dataclass(frozen=True)
 class Anova:
-    """The p-value of the F test, and Scheffé's for each pair. They are 1 where nothing varies."""
+    """The p-value of the F test, and Scheffé's for each pair. They are NaN if no group varies."""
 
     p: float
     pairs: dict[tuple[str, str], float]
@@ -23,9 +23,9 @@ def one_way_anova(values: Floats, groups: Labels) -> Anova:
     residual = sum(len(x) * x.var() for x in samples.values())
 
     def p_value(sum_of_squares: float) -> float:
-        if min(between, within) < 1 or np.ptp(values) == 0:
-            return 1.0
-        error = max(residual, 1e-24) / within
+        if min(between, within) < 1 or not any(map(np.ptp, samples.values())):
+            return np.nan
+        error = residual / within
         return float(fdtrc(between, within, sum_of_squares / between / error))
 
     pairs = {

@@ -75,8 +75,10 @@ def _decoder(path: Path, codes: str) -> Decode:
             )
         stage = stage_of_label(label) if value is None else (digits or {}).get(value)  # type: ignore[call-overload]
         if stage is None:
-            known = "W, N1, N2, N3, S1 to S4, REM, MT or ?" if value is None else f"`{codes}`'s"
-            raise InputError(f"{path}, {place}: {label[:40]!r} is not a stage. Use {known}.")
+            cure = (
+                "Use W, N1 to N3, S1 to S4, REM, MT or ?" if value is None else "Add it to `codes`"
+            )
+            raise InputError(f"{path}, {place}: {label[:40]!r} is not a known stage. {cure}.")
         return Stage(stage)
 
     return decode

@@ -37,10 +37,12 @@ class SignalFile:
     def require(self, kind: str) -> dict[str, tuple[int, ...]]:
         if found := self.channels(kind):
             return found
+        if not self.labels:
+            raise InputError(f"{self.path} holds annotations and no signal. Give the recording.")
         wanted = repr(self.named[kind]) if kind in self.named else kind.upper()
         raise InputError(
             f"{self.path} has no {wanted} channel. Its channels are: "
-            f"{', '.join(self.labels) or 'none'}. If one of them is right, name it."
+            f"{', '.join(self.labels)}. If one is right, name it with `--channel` or in the sheet."
         )
 
     def read(self, kinds: Collection[str]) -> dict[str, Signal]:

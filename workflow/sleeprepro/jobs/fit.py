@@ -50,6 +50,13 @@ def fit(job: Job, spec: Fit, details_path: Path) -> None:
             if cost["cpu_seconds"] > SLOW_FOLD_SECONDS:
                 log.info("%s, %s: fold %d done", spec.name, trial.method, len(folds))
             started = time.process_time()
+        if not folds:
+            log.warning(
+                "%s, %s: too few subjects or epochs in %s",
+                trial.method,
+                trial.protocol,
+                spec.dataset,
+            )
         facts = {"parameters": trial.parameters, "reduced": trial.reduced, "seed": trial.seed}
         trials.append(trial.key | facts | {"folds": folds})
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sleeprepro.io.files import read_json, write_json, write_text
@@ -40,7 +41,7 @@ def summarise(job: Job, spec: Mapping[str, Any], output: Path) -> None:
     }
     simulated = {night.dataset for night in nights if night.facts["simulated"]}
 
-    comparison = pd.DataFrame(rows, columns=COLUMNS)
+    comparison = pd.DataFrame(rows, columns=COLUMNS).fillna(np.nan)
     top = overview.headlines(comparison)
     titles = {study["name"]: study["title"] for study in studies}
     board = leaderboard_table(read_runs(results, spec["leaderboard"]))

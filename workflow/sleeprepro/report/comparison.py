@@ -82,6 +82,8 @@ def _rows(study: Mapping[str, Any], claim: Claim, runs: Runs) -> Iterator[Row]:
         notes = [claim.note, claim.departure, "simulated recordings" * run.simulated, *run.caveats]
         if claim.group and claim.group not in run.groups:
             notes.append(f"whole dataset, which has no group {claim.group}")
+        if len(run.tally.subjects) == 1 and not claim.record:
+            notes.append("one subject, so no unseen score")
         if unseen and is_test_metric(claim.metric):
             row |= _unseen(unseen, claim, pooled)
             notes.append("unseen score at the quick budget" * (unseen.reduced and not run.reduced))

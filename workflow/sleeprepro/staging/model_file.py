@@ -34,6 +34,6 @@ def read_model(path: Path) -> Model:
         return Model(Stager.from_plain(content), dict(content["trained_on"]))
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise InputError(
-            f"{path} is not a whole sleeprepro model ({error!r}). "
+            f"{path} is not a whole sleeprepro model. "
             "Give the `models/stager.json` that the target `train_stager` writes."
         ) from error

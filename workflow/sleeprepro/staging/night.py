@@ -44,11 +44,12 @@ class StagedNight:
     file: SignalFile | None = None
 
     def sleep_quality(self) -> dict[str, float]:
-        """Sum the night up in minutes and per cent, over the epochs that could be staged."""
+        """Sum the night up in minutes, and in per cent of the epochs that could be staged."""
         staged = self.hypnogram[self.hypnogram["stage"] != UNSTAGED]
         stages, epochs = staged["stage"].to_numpy(), staged["epoch"].to_numpy()
         unstaged = (len(self.hypnogram) - len(staged)) * EPOCH_SECONDS / 60
-        return sleep_quality(stages, epochs, class_names(self.classes)) | {"unstaged": unstaged}
+        quality = sleep_quality(stages, epochs, class_names(self.classes))
+        return quality | {"time_in_bed": quality["time_in_bed"] + unstaged, "unstaged": unstaged}
 
     def scored_stages(self, hypnogram: str | Path, codes: str = "") -> pd.Series:
         """Read a scorer's hypnogram, and give each epoch the class that covers most of it."""
@@ -159,4 +160,6 @@ def _require_minutes(seconds: float, cause: str, file: SignalFile | None) -> Non
 
 
 def _channels(file: SignalFile | None) -> str:
-    return f" Its channels are: {', '.join(file.labels)}. Another may be named." if file else ""
+    return (
+        f" Its channels are: {', '.join(file.labels)}. `--channel` chooses another." if file else ""
+    )

@@ -20,6 +20,8 @@ FILES = ("hypnogram.csv", "hypnogram.edf", "hypnogram.png", "summary.json")
 
 
 def refuse_to_overwrite(folder: Path, inputs: list[Path]) -> None:
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Give a folder for --out.")
     for path in inputs:
         if path.resolve() in ((folder / name).resolve() for name in FILES):
             raise InputError(f"The output would overwrite {path}. Choose another folder for --out.")

@@ -74,7 +74,7 @@ def _diagnose_unseen(trial: Trial, epochs: Epochs) -> Iterator[Outcome]:
             lambda values, groups: one_way_anova(values.to_numpy(), groups).p,
             groups=nights.y[fold.train],
         )
-        chosen = list(p.index[p < SIGNIFICANCE]) or [p.idxmin()]
+        chosen = list(p.index[p < SIGNIFICANCE]) or [p.fillna(1).idxmin()]
         yield _diagnose(trial, nights, fold, chosen, stager)
 
 
