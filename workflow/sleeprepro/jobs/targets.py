@@ -115,7 +115,7 @@ class Targets:
             "studies": [f"studies/{name}.json" for name in self.shown],
             "leaderboard": self.leaderboard,
             "absent": {
-                name: f"not part of this run; {FULL_RUN.format(name)}, with this run's config, adds it"
+                name: f"left out; {FULL_RUN.format(name)}, with this run's config, adds it"
                 for name in self.plan.studies
                 if name not in self.shown
             },
