@@ -12,9 +12,12 @@ fi
 
 BIN="${BIN:-$PWD/.venv/bin}"
 SCRATCH="$(mktemp -d)"
+RUN="${RUN:-$SCRATCH/run}" # name an earlier run's folder to resume it
 hostname localhost
 ip link set lo up
-mkdir -p /run/munge "$SCRATCH"/{state,spool,run}
+# Slurm resolves no IPv4 name while 127.0.0.1 is the only address.
+ip address add 127.0.0.2/8 dev lo
+mkdir -p /run/munge "$SCRATCH"/{state,spool} "$RUN"
 for folder in /etc/slurm /run/munge; do mount -t tmpfs -o mode=755 tmpfs "$folder"; done
 
 cat >/etc/slurm/slurm.conf <<CONF
@@ -47,10 +50,10 @@ slurmctld
 slurmd -N localhost
 timeout 60 bash -c 'until sinfo --noheader --states=idle | grep -q localhost; do sleep 1; done'
 
-echo "Running in $SCRATCH/run"
-(cd "$SCRATCH/run" && "$BIN/sleeprepro" run --preset demo --profile slurm \
+echo "Running in $RUN"
+(cd "$RUN" && "$BIN/sleeprepro" run --preset demo --profile slurm \
   --slurm-no-account --slurm-status-command squeue)
 echo "Slurm ran $(grep -c 'WEXITSTATUS 0' "$SCRATCH/slurmctld.log") jobs."
-"$BIN/sleeprepro" verify "$SCRATCH/run/results/demo" --against results/demo
-cmp "$SCRATCH/run/results/demo/comparison.csv" results/demo/comparison.csv
+"$BIN/sleeprepro" verify "$RUN/results/demo" --against results/demo
+cmp "$RUN/results/demo/comparison.csv" results/demo/comparison.csv
 echo "comparison.csv is the local run's, byte for byte."

@@ -3,7 +3,8 @@
 executor: slurm
 jobs: 100
 local-cores: 4
-cores: 100
+# On a cluster this bounds one job or group, and `jobs` bounds the run.
+cores: 2
 latency-wait: 60
 slurm-init-seconds-before-status-checks: 10
 

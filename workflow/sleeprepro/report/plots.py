@@ -16,6 +16,7 @@ def confusion_grid(
     matrices: Mapping[str, tuple[Sequence[str], Floats]], columns: int = 2
 ) -> Figure:
     """Draw titled confusion matrices: counts in the cells, shaded by their share of the row."""
+    columns = min(columns, len(matrices))
     rows = ceil(len(matrices) / columns)
     figure, grid = panels(rows, columns, 2.3 * rows + 0.2)
     for axes, (title, (labels, counts)) in zip(grid, matrices.items(), strict=False):
