@@ -95,7 +95,7 @@ def stand_in(plan: Plan, results: Path, sample: Extraction) -> int:
     entries = plan.datasets[sample.dataset].feeding(sample.needs)
     for number, (entry, (table, facts)) in enumerate(zip(entries, cycle(tables), strict=False)):
         values = table.iloc[:, 4:].select_dtypes("number")
-        values = values + 0.3 * values.std() * rng.normal(size=values.shape)
+        values = values + 0.3 * values.to_numpy(float).std(axis=0) * rng.normal(size=values.shape)
         rows = (
             table.iloc[:, :4]
             .assign(record=entry.record, subject=entry.subject)
@@ -129,6 +129,7 @@ def costs(
             if record in (None, SAMPLES["slpdb"][0]):
                 seconds, peak = pool.submit(fit_cost, fit, folder / "full", whole).result()
                 part = "leaderboard" if fit.name == "leaderboard" else fit.study
+                print(f"{fit.predictions}: {seconds:.0f} s, {peak:.0f} MB", flush=True)
                 yield part, seconds * (len(fit.features) if record else 1), peak
 
 

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from typing import Any, Self
 
 import numpy as np
 from sklearn import config_context
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.dummy import DummyClassifier
-from sklearn.metrics.pairwise import pairwise_kernels
 from sklearn.model_selection import ParameterGrid
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
@@ -61,13 +61,12 @@ class GridSVC(ClassifierMixin, BaseEstimator):
             sharing[_kernel_of(point, X)][point["C"]].append(index)
 
         accuracies = np.empty(len(points))
-        for (kernel, gamma, degree), by_cost in sharing.items():
-            shape = {"metric": kernel, "gamma": gamma, "degree": degree, "coef0": 0}
-            gram, to_test = (
-                pairwise_kernels(A, X, filter_params=True, **shape) for A in (X, X_test)
-            )
+        rows = np.vstack([X, X_test])
+        products = rows @ X.T
+        for kernel, by_cost in sharing.items():
+            gram, to_test = np.split(_kernel_matrix(rows, products, *kernel), [len(X)])
             for cost, indices in by_cost.items():
-                with config_context(assume_finite=True):
+                with config_context(assume_finite=True, skip_parameter_validation=True):
                     machine = self._solve({"C": cost, "kernel": "precomputed"}, gram, y)
                     accuracies[indices] = np.mean(machine.predict(to_test) == y_test)
         return accuracies
@@ -79,6 +78,19 @@ class GridSVC(ClassifierMixin, BaseEstimator):
         self.n_fits_ += 1
         self.n_bounded_ += int(machine.fit_status_ != 0)
         return machine
+
+
+def _kernel_matrix(
+    rows: Floats, products: Floats, kernel: str, gamma: float, degree: int
+) -> Floats:
+    """Give libsvm's kernel between all rows and the first ones, from their dot products."""
+    if kernel == "rbf":
+        lengths = (rows * rows).sum(axis=1)
+        return np.exp(gamma * (2 * products - lengths[:, None] - lengths[: products.shape[1]]))
+    if kernel == "poly":
+        # Several times as fast as a power, where the base may be negative.
+        return reduce(np.multiply, [gamma * products] * degree)
+    return np.tanh(gamma * products) if kernel == "sigmoid" else products
 
 
 def _kernel_of(point: Point, X: Floats) -> tuple[str, float, int]:
