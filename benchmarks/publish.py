@@ -39,12 +39,11 @@ def scores(results: Path, study: str, query: str, *columns: str) -> str:
     return markdown(table, [*columns, "n", "accuracy", "kappa", "majority"])
 
 
-def headline(paper: Path, cohorts: Path) -> str:
+def headline(paper: Path, lite: Path, cohorts: Path) -> str:
     """Also draw the figure. Of two stand-ins, the one from the paper's own database is shown."""
-    own, others = (pd.read_csv(run / "comparison.csv") for run in (paper, cohorts))
-    rows = overview.headlines(
-        pd.concat([own, others.query("dataset != 'slpdb'")], ignore_index=True)
-    )
+    own, few, others = (pd.read_csv(run / "comparison.csv") for run in (paper, lite, cohorts))
+    found = [own, others.query("dataset != 'slpdb'"), few.query("verdict == 'not run'")]
+    rows = overview.headlines(pd.concat(found, ignore_index=True))
     titles = {name: read_study(name)["title"] for name in known_studies()}
     with atomically(ROOT / "docs" / "headline.png") as draft:
         overview.headline_chart(rows, titles, simulated=False).figure.savefig(draft)
@@ -81,7 +80,7 @@ def result_blocks(paper: Path, lite: Path, cohorts: Path) -> dict[str, str]:
     board = with_interval(table_of(cohorts, "leaderboard"), "kappa", 2)
     trivial = pd.concat(table_of(lite, f"{study}/scores") for study in ("grid_svm", "short_memory"))
     return {
-        "headline": headline(paper, cohorts),
+        "headline": headline(paper, lite, cohorts),
         "elm claims": markdown(
             elm,
             [
