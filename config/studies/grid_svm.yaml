@@ -9,7 +9,7 @@ protocol: Leave one subject out, over ten subjects; scores are means over them.
 featured: {method: grid_ten, classes: 2}
 choices:
   - The subjects are the first ten, and the signal is Holter channel 1, resampled to 100 Hz.
-  - The Holter starts 18 to 132 minutes before the scoring, and the paper mentions no alignment. The primary reading takes it from its first sample; `aligned` moves it by heart-rate cross-correlation, and `psg_ecg` uses the ECG that was recorded with the scoring.
+  - Third parties report that the Holter starts 18 to 132 minutes before the scoring, and the paper mentions no alignment. The primary reading takes it from its first sample; `aligned` moves it by heart-rate cross-correlation, and `psg_ecg` uses the ECG that was recorded with the scoring.
   - The FIR filter runs over the whole night, where the paper filters each segment. A 0.05 Hz edge needs more taps than a 30 s segment has samples.
   - Spectral frequency is read as spectral flux, between 3 s frames. Entropy is that of a 32-bin amplitude histogram. Information gain cuts each feature at its deciles.
   - Features are standardised. Precision and recall are weighted by support, as the paper's recall all but equals its accuracy.
