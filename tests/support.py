@@ -11,8 +11,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from sleeprepro.evaluation.epochs import Epochs
-from sleeprepro.jobs.config import read_settings, read_yaml
-from sleeprepro.jobs.plan import Plan
 from sleeprepro.recording import Beats, Hypnogram, Recording
 from sleeprepro.simulation.databases import write_edf
 
@@ -41,10 +39,6 @@ def edf_file(path, patches=None, **channels):
 def text_file(path, *lines):
     path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
     return path
-
-
-def plan_with(**config):
-    return Plan(read_settings(read_yaml(ROOT / "config" / "config.yaml") | config))
 
 
 def epochs_of(subjects, stages, classes=3):

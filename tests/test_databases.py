@@ -16,7 +16,9 @@ from sleeprepro.io.signals import SignalFile
 from sleeprepro.seeds import derive_seed
 from sleeprepro.simulation.databases import simulate
 from sleeprepro.simulation.physiology import Sleeper
-from support import edf_file, plan_with
+from support import edf_file
+
+from benchmarks.inputs import plan_with
 
 
 def stage_counts(module, real_data):

@@ -10,7 +10,9 @@ from sleeprepro.errors import InputError
 from sleeprepro.io.download import Patience, fetch
 from sleeprepro.jobs import preflight
 from sleeprepro.jobs.download import download
-from support import plan_with, serving
+from support import serving
+
+from benchmarks.inputs import plan_with
 
 BODY = bytes(range(256)) * 2048
 HALF = len(BODY) // 2

@@ -14,7 +14,8 @@ from sleeprepro.evaluation.epochs import KEY_COLUMNS, Epochs
 from sleeprepro.jobs.config import known_studies
 from sleeprepro.jobs.fit import runner
 from sleeprepro.models import memo
-from support import plan_with
+
+from benchmarks.inputs import plan_with
 
 FOLDS = {"p0": 0, "p1": 0, **{f"p{number}": number for number in range(2, 8)}}
 STAGES = ["W", "S1", "S2", "S3", "S4", "REM"]

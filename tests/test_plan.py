@@ -15,7 +15,9 @@ from sleeprepro.jobs.specs import Fit
 from sleeprepro.report.claims import expand_claims
 from sleeprepro.report.comparison import compare
 from sleeprepro.report.runs import details_of, read_runs
-from support import ROOT, plan_with
+from support import ROOT
+
+from benchmarks.inputs import plan_with
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from sleeprepro.io.wfdb_files import read_header
 from sleeprepro.recording import Beats, Recording
 
 COLUMNS = ("record", "hypnogram", "signals", "beats", "subject", "group", "codes", *KINDS)
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 RECORD_NAME = re.compile(r"\w([\w .-]{0,62}\w)?")
 PERSON_COLUMN = re.compile(r"(subject|patient|participant|person)(_?id)?")
 EMPTY_CELLS = ("-", "na", "n/a", "#n/a", "nan", "null")
@@ -25,7 +26,7 @@ EMPTY_CELLS = ("-", "na", "n/a", "#n/a", "nan", "null")
 
 def read_sheet(path: Path) -> list[Entry]:
     """List a sheet's records, with the signals that each one's file really has."""
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
         table = find_table_in_workbook(path, is_sheet_header)
     else:
         table = find_table(path, read_lines(path, "a sample sheet"), is_sheet_header)

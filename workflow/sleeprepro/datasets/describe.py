@@ -11,7 +11,7 @@ from sleeprepro.datasets.entry import Entry
 from sleeprepro.io import edf
 from sleeprepro.io.beat_lists import read_beat_list
 from sleeprepro.io.hypnograms import is_wfdb_annotation, read_hypnogram
-from sleeprepro.io.signals import KINDS, is_wfdb, open_signals
+from sleeprepro.io.signals import KINDS, is_signal_file, open_signals
 from sleeprepro.io.text import DELIMITERS, find_table, number, read_lines
 from sleeprepro.io.wfdb_files import read_beat_annotations
 from sleeprepro.recording import Beats, Hypnogram
@@ -25,11 +25,11 @@ def describe(path: Path, codes: str = "") -> Facts:
     """Work out what kind of file this is from its content, and read it as the pipeline would."""
     if edf.is_edf(path) and not edf.read_header(path).channels:
         return _hypnogram(read_hypnogram(path, codes))
-    if edf.is_edf(path) or is_wfdb(path) or path.suffix.lower() in (".edf", ".rec", ".bdf"):
+    if is_signal_file(path):
         return _signals(path)
     if path.suffix.lower() in (".ecg", ".atr", ".qrs") and path.with_suffix(".hea").is_file():
         return _beats(read_beat_annotations(path))
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
+    if path.suffix.lower() in cohort.WORKBOOK_SUFFIXES:
         return _sheet(path)
     if not is_wfdb_annotation(path):
         lines = read_lines(path, "a recording, hypnogram, beat list or sample sheet")

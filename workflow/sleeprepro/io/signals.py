@@ -71,6 +71,11 @@ def is_wfdb(path: Path) -> bool:
     return path.suffix in ("", ".hea", ".dat") and path.with_suffix(".hea").is_file()
 
 
+def is_signal_file(path: Path) -> bool:
+    """Count a file that is only named as one too, so that its error speaks of EDF."""
+    return edf.is_edf(path) or is_wfdb(path) or path.suffix.lower() in (".edf", ".rec", ".bdf")
+
+
 def open_signals(path: Path, named: Mapping[str, str] | None = None) -> SignalFile:
     if not edf.is_edf(path) and is_wfdb(path):
         record = wfdb_files.read_header(path)

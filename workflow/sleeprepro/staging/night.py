@@ -15,9 +15,8 @@ from sleeprepro.evaluation.tally import Tally
 from sleeprepro.features.night_context import night_features
 from sleeprepro.features.sleep_quality import sleep_quality
 from sleeprepro.io.beat_lists import checked_beats, read_beat_list
-from sleeprepro.io.edf import is_edf
 from sleeprepro.io.hypnograms import read_hypnogram
-from sleeprepro.io.signals import SignalFile, is_wfdb, open_signals
+from sleeprepro.io.signals import SignalFile, is_signal_file, open_signals
 from sleeprepro.models.stager import CLASS_SETS
 from sleeprepro.recording import Beats, Floats
 from sleeprepro.stages import EPOCH_SECONDS, class_names, class_of_stage
@@ -92,7 +91,7 @@ def stage_file(
     Raises `sleeprepro.errors.InputError` if the file cannot be read or staged.
     """
     path = Path(path)
-    if not (is_edf(path) or is_wfdb(path) or path.suffix.lower() in (".edf", ".rec", ".bdf")):
+    if not is_signal_file(path):
         return _stage(read_beat_list(path), path, None, classes, model)
     from sleeprepro.features.beats import detect_beats
 
