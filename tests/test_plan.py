@@ -1,4 +1,5 @@
 import dataclasses
+import json
 
 import pandas as pd
 import pytest
@@ -14,6 +15,7 @@ from sleeprepro.jobs.extract import extract
 from sleeprepro.jobs.fit import fit
 from sleeprepro.jobs.job import Job
 from sleeprepro.jobs.specs import Fit
+from sleeprepro.jobs.targets import Targets
 from sleeprepro.report.claims import expand_claims
 from sleeprepro.report.comparison import compare
 from sleeprepro.report.runs import details_of, read_runs
@@ -53,6 +55,13 @@ def test_quick_jobs_cuts_the_jobs_it_names_and_no_other():
         (3, True, 1),
         (4, True, 1),
     }
+
+
+def test_what_did_not_run_names_a_command_that_needs_no_checkout():
+    targets = Targets(plan_with(signals=False), lambda: ["grid_svm"])
+    missing = json.loads(targets.study_spec("grid_svm"))["missing"]
+    assert "which `signals=false` leaves out; `sleeprepro run grid_svm`" in missing
+    assert "`sleeprepro run stacking`" in json.loads(targets.summary_spec())["absent"]["stacking"]
 
 
 def test_a_misspelt_key_of_a_study_is_refused():

@@ -14,7 +14,7 @@ from sleeprepro.jobs.config import ROOT, known_databases, read_study, read_yaml
 from sleeprepro.jobs.plan import LEADERBOARD, Plan
 from sleeprepro.jobs.specs import Extraction
 
-FULL_RUN = "`snakemake --cores 8 {}`"
+FULL_RUN = "`sleeprepro run {}`"  # `snakemake` finds the workflow only in a checkout
 
 
 class Targets:
